@@ -132,7 +132,7 @@ def _chance(all_failed: Joint, members: frozenset[Hashable]) -> Any:
     return value
 
 
-def _require_probability(totals: Any, slack: Any) -> None:
+def _require_probability(totals: Any, slack: float) -> None:
     totals = np.asarray(totals)
     if (wrong := (totals < -slack) | (totals > 1 + slack)).any():
         raise ValueError(

@@ -15,6 +15,7 @@ from decimal import Decimal
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from relbook._base.inputs import by_label, rectangular, warn
 from relbook._base.probabilities import result
@@ -49,7 +50,7 @@ class Repairable:
     _mttf: np.ndarray = field(repr=False)
     _mttr: np.ndarray = field(repr=False)
 
-    def at(self, t: Any) -> Any:
+    def at(self, t: ArrayLike) -> Any:
         """Return the availability at time `t`, if all is new at 0 and all times are exponential.
 
         `t` is a number or an array. It broadcasts against the cases, if `of` was given several.
@@ -60,11 +61,11 @@ class Repairable:
         """
         return result(self._law_at(t)[..., 1])
 
-    def unavailability_at(self, t: Any) -> Any:
+    def unavailability_at(self, t: ArrayLike) -> Any:
         """Return 1 - `at(t)`, with the digits of a tiny value kept."""
         return result(self._law_at(t)[..., 0])
 
-    def _law_at(self, t: Any) -> np.ndarray:
+    def _law_at(self, t: ArrayLike) -> np.ndarray:
         times = _numbers("t", t)[..., None]
         if not (times >= 0).all():
             raise ValueError(f"t must be 0 or more, got {times[~(times >= 0)][0]}.")
@@ -76,7 +77,7 @@ class Repairable:
         return law(self._system.chain, self._system.in_reading_order(weights))
 
 
-def of(system: System, mttf: Any, mttr: Any) -> Repairable:
+def of(system: System, mttf: object, mttr: object) -> Repairable:
     """Return how much of the time `system` is up, how often it fails, and for how long.
 
     Parameters
@@ -144,7 +145,7 @@ def _shares(mttf: np.ndarray, mttr: np.ndarray) -> tuple[np.ndarray, np.ndarray]
     return ratio / (1 + ratio), 1 / (1 + ratio)
 
 
-def _numbers(name: str, value: Any) -> np.ndarray:
+def _numbers(name: str, value: object) -> np.ndarray:
     """Return times as a new array of floats."""
     array = rectangular(name, value)
     is_boxed = array.dtype == object and all(
@@ -157,7 +158,7 @@ def _numbers(name: str, value: Any) -> np.ndarray:
     return array.astype(float)
 
 
-def _mean_times(name: str, value: Any, system: System) -> np.ndarray:
+def _mean_times(name: str, value: object, system: System) -> np.ndarray:
     """Return checked mean times, with a last axis of length n or 1 in component order."""
     times = np.atleast_1d(_numbers(name, by_label(name, value, system.labels)))
     if isinstance(value, Mapping) and times.ndim > 1:

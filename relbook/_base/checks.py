@@ -27,11 +27,11 @@ class TooLarge(ValueError):
     """
 
 
-def _is_bool(value: Any) -> bool:
+def _is_bool(value: object) -> bool:
     return isinstance(value, bool) or getattr(value, "dtype", None) == "bool"
 
 
-def whole(name: str, value: Any, least: int = 1, cure: str = "") -> int:
+def whole(name: str, value: object, least: int = 1, cure: str = "") -> int:
     """Return `value` as an int, refusing fractions and anything below `least`.
 
     >>> whole("n", 1e6)
@@ -54,7 +54,7 @@ def level_up_to(top: int, level: int | None) -> int:
     return level
 
 
-def real(name: str, value: Any, *, positive: bool = False, cure: str = "") -> float:
+def real(name: str, value: object, *, positive: bool = False, cure: str = "") -> float:
     """Return `value` as a finite float that is not negative (or, if `positive`, above 0)."""
     tail = f"; {cure}." if cure else "."
     if _is_bool(value) or not isinstance(value, numbers.Real):
@@ -84,14 +84,14 @@ def hashable(name: str, value: T) -> T:
     return value
 
 
-def flag(name: str, value: Any) -> bool:
+def flag(name: str, value: object) -> bool:
     """Return `value` as a bool, refusing text such as "no" that would count as true."""
     if not _is_bool(value):
         raise TypeError(f"{name} must be True or False, got {value!r}.")
     return bool(value)
 
 
-def listed(name: str, values: Any, of: str) -> list[Any]:
+def listed(name: str, values: object, of: str) -> list[Any]:
     """Return `values` as a list, refusing text and containers whose order means nothing.
 
     A Series is put in order by `in_order`.
@@ -102,7 +102,7 @@ def listed(name: str, values: Any, of: str) -> list[Any]:
     return list(in_order(name, values))
 
 
-def wholes(name: str, values: Any, cure: str = "") -> tuple[int, ...]:
+def wholes(name: str, values: object, cure: str = "") -> tuple[int, ...]:
     """Return a sequence of one or more positive whole numbers as a tuple."""
     given = listed(name, values, "whole numbers")
     found = tuple(whole(f"{name}[{i}]", value, cure=cure) for i, value in enumerate(given))

@@ -52,7 +52,7 @@ class Labels(tuple[Hashable, ...]):
     numbered = False
 
 
-def is_pandas(value: Any) -> bool:
+def is_pandas(value: object) -> bool:
     """Return whether `value` is a Series or a DataFrame."""
     return hasattr(value, "iloc")
 
@@ -133,7 +133,7 @@ def in_order(name: str, value: Any) -> Any:
     return value
 
 
-def rectangular(name: str, value: Any) -> np.ndarray:
+def rectangular(name: str, value: object) -> np.ndarray:
     """Return values that are in order already as an array, refusing gaps and ragged rows."""
     if np.ma.is_masked(value):
         raise ValueError(f"{name} has masked entries; give a value for each.")
@@ -151,7 +151,7 @@ def warn(message: str, category: type[Warning] = UserWarning) -> None:
     warnings.warn(message, category, stacklevel=level)
 
 
-def _by_position(name: str, value: Any, labels: Sequence[Hashable]) -> Any:
+def _by_position(name: str, value: object, labels: Sequence[Hashable]) -> Any:
     """Return `value`, with the labels' warning if its order matters and is in doubt."""
     if isinstance(labels, Labels) and labels.doubt and isinstance(value, list | tuple | np.ndarray):
         array = rectangular(name, value)

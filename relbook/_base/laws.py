@@ -47,7 +47,7 @@ _NEWER_NAMES = {  # the methods of a frozen distribution, and their names in the
 }
 
 
-def density_law(name: str, law: Any) -> Any:
+def density_law(name: str, law: object) -> Any:
     """Check a distribution that must have a density. Return it with the methods of a frozen one."""
     if _is_discrete(law):
         raise TypeError(f"{name} must be continuous, {_EXAMPLE}, but it is discrete.")
@@ -59,7 +59,7 @@ def density_law(name: str, law: Any) -> Any:
     return law
 
 
-def drawn_law(name: str, law: Any) -> Any:
+def drawn_law(name: str, law: object) -> Any:
     """Check a distribution for `sample`. Return it as it is, or a fixed time as a float."""
     if isinstance(law, numbers.Real):
         return real(name, law, positive=True, cure="give a fixed time or a SciPy distribution")
@@ -144,11 +144,11 @@ def _require_time(name: str, law: Any) -> None:
         )
 
 
-def _has(law: Any, *methods: str) -> bool:
+def _has(law: object, *methods: str) -> bool:
     return not isinstance(law, type) and all(hasattr(law, method) for method in methods)
 
 
-def _is_discrete(law: Any) -> bool:
+def _is_discrete(law: object) -> bool:
     from scipy import stats
 
     if isinstance(getattr(law, "dist", law), stats.rv_discrete):
@@ -156,7 +156,7 @@ def _is_discrete(law: Any) -> bool:
     return any(kind.__name__ == "DiscreteDistribution" for kind in type(law).__mro__)
 
 
-def _is_stock(family: Any) -> bool:
+def _is_stock(family: object) -> bool:
     from scipy import stats
 
     return type(getattr(stats, getattr(family, "name", None) or "", None)) is type(family)

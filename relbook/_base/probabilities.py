@@ -4,16 +4,19 @@ import numbers
 from collections.abc import Hashable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from relbook._base.inputs import by_label, is_labelled, rectangular
 
+if TYPE_CHECKING:
+    from relbook._base.aliases import Probabilities
+
 __all__ = ["by_label", "checked", "result", "weights"]
 
 
-def checked(name: str, value: Any, labels: Sequence[Hashable] | None = None) -> np.ndarray:
+def checked(name: str, value: object, labels: Sequence[Hashable] | None = None) -> np.ndarray:
     """Return probabilities as an array of floats, or of objects if they are exact or symbolic.
 
     `labels`, if given, name the entries of the last axis in an error message.
@@ -65,7 +68,9 @@ def _objects(entries: list[Any], shape: tuple[int, ...]) -> np.ndarray:
     return np.fromiter(entries, dtype=object, count=len(entries)).reshape(shape)
 
 
-def weights(p: Any, q: Any, labels: Sequence[Hashable]) -> np.ndarray:
+def weights(
+    p: "Probabilities | None", q: "Probabilities | None", labels: Sequence[Hashable]
+) -> np.ndarray:
     """Return `w[..., i, x]`: q at x = 0 and p at x = 1. The axis i has length n or 1.
 
     Exactly one of `p` and `q` is given, and that one is used as it stands.

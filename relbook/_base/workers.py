@@ -42,7 +42,7 @@ def results(
             raise
 
 
-def _within(sizes: dict[str, int], job: Callable[[Any], T], item: Any) -> T:
+def _within(sizes: dict[str, int], job: Callable[[Any], T], item: object) -> T:
     """Run a job under the caller's limits, which another process does not share."""
     changes = {name: size for name, size in sizes.items() if getattr(limits, name) != size}
     with limits.set(**changes):

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +11,9 @@ from relbook._base import probabilities
 from relbook.chain.kernels import FAINT
 from relbook.systems import System
 from relbook.systems.system import require_system
+
+if TYPE_CHECKING:
+    from relbook._base.aliases import Probabilities
 
 __all__ = ["Bounds"]
 
@@ -83,7 +86,9 @@ def floats(weights: np.ndarray) -> np.ndarray:
         ) from None
 
 
-def float_weights(system: System, p: Any, q: Any) -> np.ndarray:
+def float_weights(
+    system: System, p: "Probabilities | None", q: "Probabilities | None"
+) -> np.ndarray:
     """Return the pairs (q, p) of a two-state system as floats: shape (..., n or 1, 2)."""
     require_system(system)
     return floats(system.weights(p, q=q))

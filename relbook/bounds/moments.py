@@ -4,7 +4,7 @@ None of these builds the system's chain, so they answer where it is too large.
 """
 
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,11 +15,18 @@ from relbook.bounds.programme import optima
 from relbook.bounds.windows import Windows
 from relbook.systems import System
 
+if TYPE_CHECKING:
+    from relbook._base.aliases import Probabilities
+
 __all__ = ["binomial_moments", "boole_bonferroni", "hunter_worsley"]
 
 
 def binomial_moments(
-    system: System, p: Any = None, *, q: Any = None, order: int | None = None
+    system: System,
+    p: "Probabilities | None" = None,
+    *,
+    q: "Probabilities | None" = None,
+    order: int | None = None,
 ) -> np.ndarray:
     """Return S_1..S_order for the number of failed windows.
 
@@ -56,7 +63,11 @@ def binomial_moments(
 
 
 def boole_bonferroni(
-    system: System, p: Any = None, *, q: Any = None, order: int | None = None
+    system: System,
+    p: "Probabilities | None" = None,
+    *,
+    q: "Probabilities | None" = None,
+    order: int | None = None,
 ) -> Bounds:
     """Return the best bounds on the unreliability that S_1..S_order allow.
 
@@ -79,7 +90,9 @@ def boole_bonferroni(
     return Bounds(probabilities.result(both[..., 0]), probabilities.result(both[..., 1]))
 
 
-def hunter_worsley(system: System, p: Any = None, *, q: Any = None) -> Bounds:
+def hunter_worsley(
+    system: System, p: "Probabilities | None" = None, *, q: "Probabilities | None" = None
+) -> Bounds:
     """Return the upper bound that charges a window only for failing when the one before works.
 
     That is S_1 less the probability that both fail, for each two adjacent windows (Hunter 1976;

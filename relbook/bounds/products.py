@@ -1,7 +1,7 @@
 """Bounds that treat overlapping stretches of a line as if they were independent."""
 
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -12,10 +12,19 @@ from relbook.bounds.windows import Windows
 from relbook.multistate.modes import DualFailureSystem
 from relbook.systems import System
 
+if TYPE_CHECKING:
+    from relbook._base.aliases import Probabilities
+
 __all__ = ["dual_failure", "product"]
 
 
-def product(system: System, p: Any = None, *, q: Any = None, refined: bool = True) -> Bounds:
+def product(
+    system: System,
+    p: "Probabilities | None" = None,
+    *,
+    q: "Probabilities | None" = None,
+    refined: bool = True,
+) -> Bounds:
     """Return the product bounds on the unreliability of a window or consecutive-k:F system.
 
     The lower bound keeps only windows that share no component. The upper bound keeps all the
@@ -66,7 +75,7 @@ def _products(windows: Windows, refined: bool, weights: np.ndarray) -> tuple[Any
     return any_of(single, fewest), any_of(single, most)
 
 
-def dual_failure(system: DualFailureSystem, p: Any) -> Bounds:
+def dual_failure(system: DualFailureSystem, p: "Probabilities") -> Bounds:
     """Return product bounds on the unreliability of a line from `rb.multistate.dual_failure`.
 
     The upper bound adds the plain product bounds of the two modes. The lower bound takes, at each

@@ -1,7 +1,7 @@
 """An estimate of the unreliability from random states, with its interval."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,6 +10,9 @@ from relbook._base.checks import Seed, generator, real, whole
 from relbook.bounds.interval import float_weights, floats
 from relbook.multistate import MultiStateSystem
 from relbook.systems import System
+
+if TYPE_CHECKING:
+    from relbook._base.aliases import Probabilities
 
 __all__ = ["Estimate", "monte_carlo"]
 
@@ -61,9 +64,9 @@ class Estimate:
 
 def monte_carlo(
     system: System | MultiStateSystem,
-    p: Any = None,
+    p: "Probabilities | None" = None,
     *,
-    q: Any = None,
+    q: "Probabilities | None" = None,
     samples: int = 100_000,
     rng: Seed = None,
 ) -> Estimate:

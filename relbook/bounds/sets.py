@@ -3,7 +3,7 @@
 import math
 from collections.abc import Hashable
 from itertools import combinations
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,10 +12,19 @@ from relbook._base.checks import TooLarge, one_of, whole
 from relbook.bounds.interval import ROUNDING, Bounds, any_of, float_weights, outwards
 from relbook.systems import System
 
+if TYPE_CHECKING:
+    from relbook._base.aliases import Probabilities
+
 __all__ = ["esary_proschan", "inclusion_exclusion"]
 
 
-def esary_proschan(system: System, p: Any = None, *, q: Any = None, using: str = "both") -> Bounds:
+def esary_proschan(
+    system: System,
+    p: "Probabilities | None" = None,
+    *,
+    q: "Probabilities | None" = None,
+    using: str = "both",
+) -> Bounds:
     """Return the bounds on F that treat minimal cut sets, or path sets, as independent.
 
     Parameters
@@ -50,7 +59,12 @@ def esary_proschan(system: System, p: Any = None, *, q: Any = None, using: str =
 
 
 def inclusion_exclusion(
-    system: System, p: Any = None, *, q: Any = None, terms: int = 2, using: str = "cuts"
+    system: System,
+    p: "Probabilities | None" = None,
+    *,
+    q: "Probabilities | None" = None,
+    terms: int = 2,
+    using: str = "cuts",
 ) -> Bounds:
     """Return the best bounds on the unreliability among the first sums of inclusion-exclusion.
 

@@ -24,7 +24,7 @@ __all__ = ["eliminate", "eliminated", "factored", "mean_costs", "restore"]
 _RESCALE = 200  # bits taken off the weights when one outgrows 2 ** _RESCALE
 
 
-def factored(value: Any) -> Any:
+def factored(value: object) -> Any:
     """Cancel a SymPy quotient, which would otherwise grow with each state that is removed."""
     return value.factor() if hasattr(value, "factor") else value
 

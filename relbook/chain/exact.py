@@ -17,7 +17,7 @@ from relbook.chain.tables import Chain
 Sparse = dict[tuple[int, int], Any]  # (state, count) -> weight
 
 
-def expanded(value: Any) -> Any:
+def expanded(value: object) -> Any:
     """Multiply out a SymPy expression, which would otherwise double in size at each layer."""
     return value.expand() if hasattr(value, "expand") else value
 

@@ -58,7 +58,7 @@ class Shell(InteractiveShell):
         if not re.search(r"\b(pip3?|conda|mamba)\b.*\b(un)?install\b", cmd):
             self.system_piped(cmd)
 
-    def enable_matplotlib(self, gui: Any = None) -> tuple[None, str]:
+    def enable_matplotlib(self, gui: str | None = None) -> tuple[None, str]:
         return None, "agg"
 
     def showtraceback(self, *arguments: Any, **options: Any) -> None:

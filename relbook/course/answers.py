@@ -38,7 +38,7 @@ REPLIES = {
 }
 
 
-def _digits(value: Any) -> int:
+def _digits(value: object) -> int:
     """Three digits, and one more for each leading nine: 0.99987 is not just 1.00."""
     gaps = [1 - float(v) for v in leaves(value) if isinstance(v, numbers.Real)]
     return 3 + max((int(1e-9 - math.log10(gap)) for gap in gaps if 1e-12 < gap < 0.1), default=0)
@@ -54,17 +54,17 @@ def _rounded(value: Any, digits: int, nudge: float) -> Any:
     return str(value.expand() if is_formula(value) else value).strip().casefold()
 
 
-def _fingerprint(value: Any, digits: int, nudge: float = 1.0) -> str:
+def _fingerprint(value: object, digits: int, nudge: float = 1.0) -> str:
     return hashlib.sha256(repr(_rounded(value, digits, nudge)).encode()).hexdigest()[:8]
 
 
-def _page_fingerprint(value: Any, digits: int, nudge: float = 1.0) -> str:
+def _page_fingerprint(value: object, digits: int, nudge: float = 1.0) -> str:
     """CRC-32, since a browser has no SHA-256 on a site that is served without HTTPS."""
     written = json.dumps(_rounded(value, digits, nudge), ensure_ascii=False, separators=(",", ":"))
     return f"{zlib.crc32(written.encode()):08x}"
 
 
-def answer(value: Any, what: str, choices: Sequence[str | int] = ()) -> None:
+def answer(value: object, what: str, choices: Sequence[str | int] = ()) -> None:
     """Print the answer of an exercise, and record what a handout or a page needs to test it.
 
     Parameters
@@ -103,7 +103,7 @@ def answer(value: Any, what: str, choices: Sequence[str | int] = ()) -> None:
     report(f"{what[:1].upper()}{what[1:]}: {text(ours, digits + 1)}", record)
 
 
-def _marks(value: Any, digits: int, rounded: bool, fingerprint: Callable[..., str]) -> list[str]:
+def _marks(value: object, digits: int, rounded: bool, fingerprint: Callable[..., str]) -> list[str]:
     # A value near the edge between two roundings accepts both, as hand work may fall either side.
     edge = 2 * 10.0 ** -(digits + 1)
     parts = {fingerprint(value, digits, nudge) for nudge in (1 - edge, 1, 1 + edge)}
@@ -116,7 +116,7 @@ def _marks(value: Any, digits: int, rounded: bool, fingerprint: Callable[..., st
     return sorted(parts)
 
 
-def _cues(value: Any, what: str) -> list[str]:
+def _cues(value: object, what: str) -> list[str]:
     """Return what the reading of a reply must know: its form, its units, and what comes first.
 
     >>> _cues([3.75, 4.5], "the two mean waits in minutes, HH first")
@@ -133,7 +133,7 @@ def _cues(value: Any, what: str) -> list[str]:
     return cues
 
 
-def _shape(value: Any) -> str:
+def _shape(value: object) -> str:
     """Return "number" or "verdict", the plural for a list of them, or "" for anything else."""
     items = list(leaves(value))
     if isinstance(value, dict) or not items or not all(isinstance(v, numbers.Real) for v in items):
@@ -142,7 +142,7 @@ def _shape(value: Any) -> str:
     return f"{kind}s" if isinstance(value, list) else kind
 
 
-def _form(value: Any) -> str:
+def _form(value: object) -> str:
     """Name what the student is to enter."""
     if isinstance(value, dict) or any(map(is_formula, leaves(value))):
         return "code"
@@ -155,14 +155,14 @@ def _form(value: Any) -> str:
     return "word" if isinstance(value, str) else "number"
 
 
-def _as_sets(value: Any) -> Any:
+def _as_sets(value: object) -> Any:
     """Sort every list in `value` as `plain` sorts a set."""
     if not isinstance(value, list):
         return value
     return Unordered(sorted(map(_as_sets, value), key=rank))
 
 
-def _verdict(value: Any, key: str, digits: int) -> str:
+def _verdict(value: object, key: str, digits: int) -> str:
     """Return the name, in `REPLIES`, of what `value` deserves."""
     parts = key.split("-")
     if isinstance(value, Decimal):
@@ -192,7 +192,7 @@ def _verdict(value: Any, key: str, digits: int) -> str:
     return "percentage" if matches("", scale=0.01) else "inexact"
 
 
-def self_check(value: Any, key: str, digits: int = 3) -> None:
+def self_check(value: object, key: str, digits: int = 3) -> None:
     """Say whether `value` is the answer whose fingerprint is `key`.
 
     Handouts call this. The value must be right to `digits` significant digits. It may also be

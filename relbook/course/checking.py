@@ -20,10 +20,10 @@ FOLDED = (
 
 def check(
     example: str,
-    value: Any,
+    value: object,
     *,
     given: Mapping[str, Any] | None = None,
-    sd: Any = None,
+    sd: object = None,
     quiet: bool = False,
 ) -> None:
     """Confirm that `value` reproduces a worked example, and report it in one line.
@@ -77,7 +77,7 @@ def check(
     report(line, {"example": example})
 
 
-def _line(item: Entry, ours: Any, simulated: bool) -> str:
+def _line(item: Entry, ours: object, simulated: bool) -> str:
     digits = 9 if isinstance(item.printed, float) and not simulated else 6
     theirs = _overlap(ours, item.printed)
     shown, printed = text(ours, digits), text(theirs, 12)
@@ -101,7 +101,7 @@ def _line(item: Entry, ours: Any, simulated: bool) -> str:
     return f"✓ {item.id}: {shown}{verdict}"
 
 
-def _overlap(ours: Any, theirs: Any) -> Any:
+def _overlap(ours: object, theirs: object) -> Any:
     """Keep only those keys of `theirs` that `ours` has too and that are not blank."""
     if isinstance(ours, dict) and isinstance(theirs, dict):
         shared = [key for key in ours if theirs.get(key) is not None]

@@ -16,7 +16,7 @@ RELATIVE = 1e-9
 SIGMAS = 4
 
 
-def _part(whole: Any, key: Any) -> Any:
+def _part(whole: object, key: Any) -> Any:
     """Descend into a tree of standard deviations, where one number serves all below it."""
     if isinstance(whole, dict):
         return whole.get(key)
@@ -36,7 +36,12 @@ class Comparison:
     printed: bool
 
     def differences(
-        self, ours: Any, theirs: Any, sd: Any = None, their_sd: Any = None, path: str = "value"
+        self,
+        ours: object,
+        theirs: object,
+        sd: object = None,
+        their_sd: object = None,
+        path: str = "value",
     ) -> Iterator[str]:
         """Describe each place where the plain value `ours` does not match `theirs`."""
         if ours is None or (theirs is None and self.printed):
@@ -92,7 +97,7 @@ class Comparison:
         # Without a standard error of its own, our run is taken to be as long as the printed one.
         return slack + SIGMAS * math.hypot((their_sd if sd is None else sd) or 0, their_sd or 0)
 
-    def _same_formula(self, ours: Any, theirs: str) -> bool:
+    def _same_formula(self, ours: object, theirs: str) -> bool:
         from relbook.course import formulas
 
         formula = formulas.parse(theirs, self.given)

@@ -21,7 +21,7 @@ RECORD_LABEL = "Record for grading: "
 
 
 def my_numbers(
-    draw: Callable[[Dice], dict[str, Any]], problem_set: str, student_id: Any, term: str = ""
+    draw: Callable[[Dice], dict[str, Any]], problem_set: str, student_id: str | int, term: str = ""
 ) -> dict[str, Any]:
     """Print and return the numbers of the student with this id."""
     if not isinstance(student_id, str | int) or not str(student_id).strip():
@@ -33,14 +33,14 @@ def my_numbers(
     return data
 
 
-def recorded(value: Any) -> Any:
+def recorded(value: object) -> Any:
     """Return whatever a student has set an answer to, as something that JSON can hold.
 
     >>> recorded((Decimal("0.5"), {2, 1}, ...))
     [0.5, [1, 2], None]
     """
 
-    def simple(item: Any) -> Any:
+    def simple(item: object) -> Any:
         if isinstance(item, dict | list):
             return list(map(simple, item.values() if isinstance(item, dict) else item))
         if item is None or item is ...:

@@ -54,7 +54,7 @@ def entry(example: str) -> Entry:
     return known[example]
 
 
-def exact(value: Any) -> Any:
+def exact(value: object) -> Any:
     """Return a copy of `value` in which text such as "3/4" has become a Fraction."""
     if isinstance(value, dict):
         return {key: exact(item) for key, item in value.items()}

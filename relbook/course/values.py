@@ -10,7 +10,7 @@ class Unordered(list):
     """The members of a set, as a list whose order carries no meaning."""
 
 
-def is_formula(value: Any) -> bool:
+def is_formula(value: object) -> bool:
     """Tell a SymPy object without importing SymPy."""
     return hasattr(value, "free_symbols")
 
@@ -44,14 +44,14 @@ def plain(value: Any) -> Any:
     return value
 
 
-def rank(value: Any) -> tuple:
+def rank(value: object) -> tuple:
     """Order the members of a set: numbers, then words, then lists from the shortest."""
     if isinstance(value, list):
         return 2, len(value), [rank(item) for item in value]
     return (0, value) if isinstance(value, numbers.Real) else (1, str(value))
 
 
-def leaves(value: Any) -> Iterator[Any]:
+def leaves(value: object) -> Iterator[Any]:
     """Yield the numbers, words and formulas inside a plain value."""
     if isinstance(value, dict | list):
         for item in value.values() if isinstance(value, dict) else value:
@@ -60,7 +60,7 @@ def leaves(value: Any) -> Iterator[Any]:
         yield value
 
 
-def as_json(value: Any) -> Any:
+def as_json(value: object) -> Any:
     """Return a plain value with fractions and formulas as text, and floats to ten digits."""
     if isinstance(value, dict):
         return {key: as_json(item) for key, item in value.items()}
@@ -71,14 +71,14 @@ def as_json(value: Any) -> Any:
     return value if value is None or isinstance(value, int) else str(value)
 
 
-def text(value: Any, digits: int = 6) -> str:
+def text(value: object, digits: int = 6) -> str:
     """Write a plain value on one line.
 
     >>> text({"R": 2 / 3, "cuts": [[1, 2], None]}, digits=3)
     'R = 0.667, cuts = [[1, 2], …]'
     """
 
-    def part(item: Any) -> str:
+    def part(item: object) -> str:
         return f"({text(item, digits)})" if isinstance(item, dict) else text(item, digits)
 
     if isinstance(value, dict):

@@ -20,7 +20,7 @@ ILLEGIBLE = "—"
 SHORT_SET = 6  # members, which are kept on one line
 
 
-def confirm(example: str, value: Any, **options: Any) -> None:
+def confirm(example: str, value: object, **options: Any) -> None:
     """Test `value` against the ledger as `check` does, and say nothing if it is right."""
     check(example, value, quiet=True, **options)
 
@@ -44,7 +44,7 @@ def formula(text: Any) -> Any:
     return formula(parsed) if isinstance(parsed, list) else parsed
 
 
-def _written(value: Any, digits: int) -> str:
+def _written(value: object, digits: int) -> str:
     """Write one cell of a table, with any mathematics between dollar signs."""
     if value is None:
         return ILLEGIBLE

@@ -1,6 +1,6 @@
 """Fussell-Vesely importance: the share of system failures in which a component takes part."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,9 +11,17 @@ from relbook.importance.sweep import SIDES, Sweep, simplified
 from relbook.systems import System
 from relbook.systems.shapes import Row
 
+if TYPE_CHECKING:
+    from relbook._base.aliases import Probabilities
+
 
 def fussell_vesely(
-    system: System, p: Any = None, method: str = "exact", *, of: str = "failure", q: Any = None
+    system: System,
+    p: "Probabilities | None" = None,
+    method: str = "exact",
+    *,
+    of: str = "failure",
+    q: "Probabilities | None" = None,
 ) -> np.ndarray:
     """Return the probability that a minimal cut set containing i has failed, given system failure.
 

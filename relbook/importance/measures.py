@@ -7,7 +7,7 @@ and F(0_i) the unreliability. The sweeps are those of Chadjiconstantinidis and K
 import math
 import numbers
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -17,8 +17,13 @@ from relbook._base.inputs import by_label
 from relbook.importance.sweep import SIDES, Sweep, divide, simplified
 from relbook.systems import System
 
+if TYPE_CHECKING:
+    from relbook._base.aliases import Probabilities
 
-def birnbaum(system: System, p: Any = None, *, q: Any = None) -> np.ndarray:
+
+def birnbaum(
+    system: System, p: "Probabilities | None" = None, *, q: "Probabilities | None" = None
+) -> np.ndarray:
     """Return B_i = R(1_i) - R(0_i), the slope of the reliability in each p_i.
 
     In a monotone system it is the probability that component i is critical: that the others
@@ -68,7 +73,9 @@ def structural(system: System) -> np.ndarray:
     return birnbaum(system, 0.5)
 
 
-def improvement_potential(system: System, p: Any = None, *, q: Any = None) -> np.ndarray:
+def improvement_potential(
+    system: System, p: "Probabilities | None" = None, *, q: "Probabilities | None" = None
+) -> np.ndarray:
     """Return R(1_i) - R = q_i B_i, the reliability gained by making each component perfect.
 
     Some texts call it the risk reduction, F - F(1_i). Arguments and cost are as for `birnbaum`.
@@ -83,7 +90,12 @@ def improvement_potential(system: System, p: Any = None, *, q: Any = None) -> np
 
 
 def credible_improvement_potential(
-    system: System, p: Any = None, best: Any = None, *, q: Any = None, best_q: Any = None
+    system: System,
+    p: "Probabilities | None" = None,
+    best: "Probabilities | None" = None,
+    *,
+    q: "Probabilities | None" = None,
+    best_q: "Probabilities | None" = None,
 ) -> np.ndarray:
     """Return (best_i - p_i) B_i, the reliability gained by fitting the best part to be had.
 
@@ -122,7 +134,7 @@ def credible_improvement_potential(
     return simplified(step * sweep.birnbaum)
 
 
-def _for_each(name: str, value: Any, sweep: Sweep) -> Any:
+def _for_each(name: str, value: object, sweep: Sweep) -> Any:
     """Return `value` in the order of the components, once its shape is seen to suit the sweep."""
     ordered = by_label(name, value, sweep.system.components)
     if isinstance(value, Mapping) and any(map(np.iterable, ordered)):
@@ -140,7 +152,13 @@ def _for_each(name: str, value: Any, sweep: Sweep) -> Any:
     return ordered
 
 
-def criticality(system: System, p: Any = None, of: str = "failure", *, q: Any = None) -> np.ndarray:
+def criticality(
+    system: System,
+    p: "Probabilities | None" = None,
+    of: str = "failure",
+    *,
+    q: "Probabilities | None" = None,
+) -> np.ndarray:
     """Return the probability that each component is critical and shares the system's state.
 
     Parameters
@@ -172,7 +190,9 @@ def criticality(system: System, p: Any = None, of: str = "failure", *, q: Any = 
     return Sweep(system, p, q).criticality(outcome)
 
 
-def raw(system: System, p: Any = None, *, q: Any = None) -> np.ndarray:
+def raw(
+    system: System, p: "Probabilities | None" = None, *, q: "Probabilities | None" = None
+) -> np.ndarray:
     """Return the risk achievement worth F(0_i) / F: how many times F grows without i.
 
     The values are nan if the system cannot fail. Arguments and cost are as for `birnbaum`.
@@ -192,7 +212,9 @@ def raw(system: System, p: Any = None, *, q: Any = None) -> np.ndarray:
     return Sweep(system, p, q).raw()
 
 
-def rrw(system: System, p: Any = None, *, q: Any = None) -> np.ndarray:
+def rrw(
+    system: System, p: "Probabilities | None" = None, *, q: "Probabilities | None" = None
+) -> np.ndarray:
     """Return the risk reduction worth F / F(1_i): how many times F falls if i is perfect.
 
     A value is infinite if that component, once perfect, keeps the system up whatever happens.
@@ -214,7 +236,11 @@ def rrw(system: System, p: Any = None, *, q: Any = None) -> np.ndarray:
 
 
 def differential(
-    system: System, p: Any = None, change: Any = "equal", *, q: Any = None
+    system: System,
+    p: "Probabilities | None" = None,
+    change: Any = "equal",
+    *,
+    q: "Probabilities | None" = None,
 ) -> np.ndarray:
     """Return each component's share of the change in F when all the q_i change a little.
 
@@ -258,5 +284,5 @@ def differential(
     return np.where(still, np.nan, divide(parts, total))
 
 
-def _is_finite(step: Any) -> bool:
+def _is_finite(step: object) -> bool:
     return math.isfinite(step) if isinstance(step, numbers.Real) else hasattr(step, "free_symbols")

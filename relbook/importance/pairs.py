@@ -1,6 +1,6 @@
 """Joint importance: how the importance of one component depends on another."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -9,8 +9,13 @@ from relbook.chain.interaction import interactions
 from relbook.systems import System
 from relbook.systems.system import require_system
 
+if TYPE_CHECKING:
+    from relbook._base.aliases import Probabilities
 
-def joint(system: System, p: Any = None, *, q: Any = None) -> np.ndarray:
+
+def joint(
+    system: System, p: "Probabilities | None" = None, *, q: "Probabilities | None" = None
+) -> np.ndarray:
     """Return the joint importance of every pair: the second derivative of R in p_i and p_j.
 
     It equals R(1_i, 1_j) - R(1_i, 0_j) - R(0_i, 1_j) + R(0_i, 0_j). If it is positive, each of

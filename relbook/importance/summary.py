@@ -1,7 +1,7 @@
 """The usual measures of every component in one table."""
 
 import warnings
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,12 +15,16 @@ from relbook.systems import System
 if TYPE_CHECKING:
     import pandas as pd
 
+    from relbook._base.aliases import Probabilities
+
 # What the Fussell-Vesely column may spend before it gives up: a second or two.
 _MOST_COMPONENTS = 20_000
 _MOST_NODES = 2**19
 
 
-def table(system: System, p: Any = None, *, q: Any = None) -> "pd.DataFrame":
+def table(
+    system: System, p: "Probabilities | None" = None, *, q: "Probabilities | None" = None
+) -> "pd.DataFrame":
     """Return the usual measures side by side, one row for each component.
 
     Parameters

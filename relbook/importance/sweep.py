@@ -17,6 +17,8 @@ from relbook.systems.system import require_system
 if TYPE_CHECKING:
     import pandas as pd
 
+    from relbook._base.aliases import Probabilities
+
 SIDES = ("failure", "success")  # in the order of the outcomes 0 and 1
 
 
@@ -67,7 +69,9 @@ class Sweep:
         The same, in the order in which the chain reads the components.
     """
 
-    def __init__(self, system: System, p: Any, q: Any) -> None:
+    def __init__(
+        self, system: System, p: "Probabilities | None", q: "Probabilities | None"
+    ) -> None:
         require_system(system)
         self.system, self.weights = system, system.weights(p, q=q)
         self.read = system.in_reading_order(self.weights)

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from relbook._base import probabilities
 from relbook._base.capacity import limits
@@ -58,40 +59,40 @@ class Lifetime(ABC):
         laws = Laws(series(1), self)
         return integrate_from(laws, lambda c: moment(c.t, c.weights[:, 0])[:, None], starts)[:, 0]
 
-    def sf(self, t: Any) -> Any:
+    def sf(self, t: ArrayLike) -> Any:
         """Return the reliability R(t), the probability of surviving past `t`."""
         return _at(t, lambda t: self._tails(t)[:, 1])
 
-    def cdf(self, t: Any) -> Any:
+    def cdf(self, t: ArrayLike) -> Any:
         """Return the unreliability F(t). Tiny values keep their digits."""
         return _at(t, lambda t: self._tails(t)[:, 0])
 
-    def pdf(self, t: Any) -> Any:
+    def pdf(self, t: ArrayLike) -> Any:
         """Return the density f(t). Where a component's density is infinite, this is the limit."""
         return _at(t, self._pdf)
 
-    def hazard(self, t: Any) -> Any:
+    def hazard(self, t: ArrayLike) -> Any:
         """Return the failure rate h(t) = f(t) / R(t) of a survivor; `inf` once none survives."""
         return _at(t, lambda t: self._known("hazard", t, self._hazard(t)))
 
-    def cumulative_hazard(self, t: Any) -> Any:
+    def cumulative_hazard(self, t: ArrayLike) -> Any:
         """Return H(t) = -ln R(t), the integral of the hazard up to `t`."""
         return _at(t, lambda t: self._known("cumulative hazard", t, self._cumulative(t)))
 
-    def logsf(self, t: Any) -> Any:
+    def logsf(self, t: ArrayLike) -> Any:
         """Return ln R(t)."""
         return -_at(t, lambda t: np.nan_to_num(self._cumulative(t), nan=np.inf, posinf=np.inf))
 
-    def logpdf(self, t: Any) -> Any:
+    def logpdf(self, t: ArrayLike) -> Any:
         """Return ln f(t)."""
         return _at(t, self._logpdf)
 
-    def ppf(self, risk: Any) -> Any:
+    def ppf(self, risk: ArrayLike) -> Any:
         """Return the first time by which the system has failed with probability `risk`."""
         levels = probabilities.checked("risk", risk).astype(float)
         return self._quantile(levels, 1 - levels)
 
-    def isf(self, reliability: Any) -> Any:
+    def isf(self, reliability: ArrayLike) -> Any:
         """Return the first time at which R(t) has fallen to `reliability`."""
         levels = probabilities.checked("reliability", reliability).astype(float)
         return self._quantile(1 - levels, levels)
@@ -120,11 +121,17 @@ class Lifetime(ABC):
 
         return math.sqrt(mean) * math.sqrt(self._integral(spread, np.array([0, mean]))[0])
 
-    def mean_residual_life(self, t: Any) -> Any:
+    def mean_residual_life(self, t: ArrayLike) -> Any:
         """Return the mean further life of a system that has survived to `t`; 0 once none does."""
         return _at(t, self._residual)
 
-    def rvs(self, size: Any = None, random_state: Seed = None, *, rng: Seed = None) -> Any:
+    def rvs(
+        self,
+        size: int | tuple[int, ...] | None = None,
+        random_state: Seed = None,
+        *,
+        rng: Seed = None,
+    ) -> Any:
         """Draw an array of lifetimes of shape `size`, or a single one.
 
         Give a seed or a NumPy generator as `rng`, or under SciPy's older name `random_state`.
@@ -226,7 +233,7 @@ class Lifetime(ABC):
         return probabilities.result(result)
 
 
-def _at(t: Any, function: Callable[[np.ndarray], np.ndarray]) -> Any:
+def _at(t: ArrayLike, function: Callable[[np.ndarray], np.ndarray]) -> Any:
     """Apply a function of a vector of times to a user's number or array."""
     array = times("t", t)
     if not array.size:

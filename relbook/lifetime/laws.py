@@ -192,7 +192,7 @@ class _Fixed:
     isf = ppf
 
 
-def times(name: str, value: Any) -> np.ndarray:
+def times(name: str, value: object) -> np.ndarray:
     """Return `value` as an array of floats with no NaN."""
     try:
         array = np.asarray(value)

@@ -19,7 +19,7 @@ __all__ = ["AnyMachine", "CycleMachine", "GeneralMachine", "Layout", "Machine", 
 MOST_IN_A_STATION = 1000
 
 
-def _repair(failure: float, repair: Any, cure: str) -> float | None:
+def _repair(failure: float, repair: object, cure: str) -> float | None:
     """Check the repair parameter of a machine, which needs one only if it can fail."""
     if repair is None:
         if failure:
@@ -206,7 +206,7 @@ class GeneralMachine:
         return self.availability / mean_time(self.work)
 
 
-def _describe(law: Any) -> str:
+def _describe(law: object) -> str:
     if isinstance(law, Real):
         return f"{law:g}"
     name = family_name(law) or type(law).__name__

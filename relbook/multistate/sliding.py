@@ -109,7 +109,7 @@ def tabulate(components: Iterable[Mapping[float, Any]]) -> tuple[list[float], np
     return values, laws([[each.get(g, 0) for g in values] for each in given], values)
 
 
-def _exact(name: str, value: Any) -> Fraction:
+def _exact(name: str, value: object) -> Fraction:
     """Return the fraction that `value` stands for: 1/10 for the float 0.1."""
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise TypeError(f"{name} must be a number, got {value!r}.")

@@ -4,7 +4,7 @@ import json
 import re
 import shutil
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import yaml
 from sphinx.application import Sphinx
@@ -13,6 +13,9 @@ from sphinx.config import Config
 from relbook._base.writing import write_whole
 from relbook.publish import notebooks, results, wheel
 from relbook.publish.handout import Handouts
+
+if TYPE_CHECKING:
+    from docutils.nodes import Node
 
 PUBLISHED_BRANCH = "gh-pages"
 BINDER = {"binderhub_url": "https://mybinder.org", "notebook_interface": "jupyterlab"}
@@ -32,7 +35,7 @@ def _configure(app: Sphinx, config: Config) -> None:
         }
 
 
-def _buttons(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
+def _buttons(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: "Node") -> None:
     """Put the student's edition of the page behind its download button, and offer it to Colab."""
     groups = {group.get("label"): group for group in context.get("header_buttons", [])}
     file = f"{wheel.FOLDER}/{Path(page).name}.ipynb"

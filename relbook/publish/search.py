@@ -8,7 +8,7 @@ import json
 import re
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from docutils import nodes
 from sphinx import addnodes
@@ -16,6 +16,9 @@ from sphinx.application import Sphinx
 from sphinx_exercise.nodes import solution_node
 
 from relbook._base.writing import write_whole
+
+if TYPE_CHECKING:
+    from docutils.nodes import Node
 
 PASSAGES = (nodes.section, addnodes.desc, nodes.definition_list_item)
 FORM = """<h1>Search</h1>
@@ -54,7 +57,9 @@ def _passage(node: Any) -> dict[str, Any]:
     return found | {"kind": "section", "bold": [word.astext() for word in _own(node, nodes.strong)]}
 
 
-def _note(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any) -> str | None:
+def _note(
+    app: Sphinx, page: str, template: str, context: dict[str, Any], tree: "Node"
+) -> str | None:
     """Keep the passages of each page as it is written, since the next build may skip the page."""
     if page == "search":
         context.update(title="Search", body=FORM)

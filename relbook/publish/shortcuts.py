@@ -6,7 +6,7 @@ at every build. The pages are the same without them, so drop any that a later Sp
 
 from functools import cache
 from importlib import metadata
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pybtex.plugin
 from docutils import nodes
@@ -14,6 +14,9 @@ from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
 from sphinx.environment.collectors.toctree import TocTreeCollector
+
+if TYPE_CHECKING:
+    from docutils.nodes import Node
 
 _number_afresh = TocTreeCollector.assign_figure_numbers
 
@@ -41,7 +44,7 @@ def _number_figures(collector: TocTreeCollector, env: BuildEnvironment) -> list[
     return [] if env.toc_fignumbers == numbers else sorted(env.found_docs)
 
 
-def _side_bar(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
+def _side_bar(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: "Node") -> None:
     """Spare the side bar from copying every heading of the book, only to keep the titles."""
     env, whole = app.env, context["toctree"]
 

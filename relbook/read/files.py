@@ -12,9 +12,12 @@ from collections import defaultdict
 from collections.abc import Container
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from relbook._base.inputs import is_frame, warn
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 _ENCODINGS = ["utf_8", "cp1252", "cp1251", "cp1253", "utf_16", "utf_32", "utf_16_le", "utf_16_be"]
 _GRAPHS = {  # NetworkX's name for a format, and how a file in it starts
@@ -39,7 +42,7 @@ class Sheet:
     has_bom: bool = False  # whether a text file starts with UTF-8's byte-order mark
 
 
-def cell_text(cell: Any) -> str:
+def cell_text(cell: object) -> str:
     """Return a cell as text, without surplus or invisible spaces."""
     if cell is None:
         return ""
@@ -88,7 +91,7 @@ def sheets(source: Any, sheet: str | None, encoding: str | None) -> list[Sheet]:
     return [replace(_split(name, text, delimiter), has_bom=has_bom) for delimiter in ",;\t|"]
 
 
-def _frame(frame: Any) -> Sheet:
+def _frame(frame: "DataFrame") -> Sheet:
     labels = list(frame.index)
     if any(name is not None and name not in frame.columns for name in frame.index.names):
         frame = frame.reset_index()

@@ -129,5 +129,5 @@ class Headings:
         return [], ""
 
 
-def _spelling(heading: Any) -> str:
+def _spelling(heading: object) -> str:
     return units.normalised(cell_text(heading))

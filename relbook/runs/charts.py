@@ -127,7 +127,7 @@ def _zones(rules: Any) -> Zones:
     return tuple(sorted(zones))
 
 
-def _finite(name: str, value: Any) -> np.ndarray:
+def _finite(name: str, value: object) -> np.ndarray:
     array = reals(name, value).astype(float)
     if not array.size or not np.isfinite(array).all():
         raise ValueError(f"{name} must contain one or more finite numbers, got {value}.")

@@ -11,6 +11,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from relbook._base.capacity import limits
 from relbook._base.checks import Seed, generator, whole
@@ -45,23 +46,23 @@ class Distribution(ABC):
     def __repr__(self) -> str:
         return f"<Distribution of {self._description}>"
 
-    def pmf(self, x: Any) -> Any:
+    def pmf(self, x: ArrayLike) -> Any:
         """Return P(X = x)."""
         return result(self._ask("pmf", reals("x", x)))
 
-    def cdf(self, x: Any) -> Any:
+    def cdf(self, x: ArrayLike) -> Any:
         """Return P(X <= x)."""
         return result(self._ask("cdf", reals("x", x)))
 
-    def sf(self, x: Any) -> Any:
+    def sf(self, x: ArrayLike) -> Any:
         """Return P(X > x). The probability of *at least* m is `sf(m - 1)`."""
         return result(self._ask("sf", reals("x", x)))
 
-    def ppf(self, q: Any) -> Any:
+    def ppf(self, q: ArrayLike) -> Any:
         """Return the least x with `cdf(x) >= q`. As in SciPy, q = 0 gives the support less 1."""
         return result(self._ask("ppf", _levels("q", q)))
 
-    def isf(self, q: Any) -> Any:
+    def isf(self, q: ArrayLike) -> Any:
         """Return the least x with `sf(x) <= q`: the way to a quantile far in the upper tail."""
         return result(self._ask("isf", _levels("q", q)))
 
@@ -69,7 +70,7 @@ class Distribution(ABC):
         """Return `ppf(0.5)`."""
         return self.ppf(0.5)
 
-    def interval(self, confidence: Any) -> tuple[Any, Any]:
+    def interval(self, confidence: ArrayLike) -> tuple[Any, Any]:
         """Return the ends of a central range that has at least this probability."""
         tail = (1 - _levels("confidence", confidence)) / 2
         return self.ppf(tail), self.isf(tail)
@@ -81,7 +82,13 @@ class Distribution(ABC):
             return np.array([_root(v) for v in variance.flat]).reshape(variance.shape)
         return _root(variance)
 
-    def rvs(self, size: Any = None, random_state: Seed = None, *, rng: Seed = None) -> Any:
+    def rvs(
+        self,
+        size: int | tuple[int, ...] | None = None,
+        random_state: Seed = None,
+        *,
+        rng: Seed = None,
+    ) -> Any:
         """Return random values in an array of shape `size`, or a single one.
 
         Give a seed or a NumPy generator as `rng`, or under SciPy's older name `random_state`.
@@ -284,7 +291,7 @@ class Batch(Distribution):
         return np.concatenate(parts)[np.argsort(order)].reshape(values.shape)
 
 
-def integers(values: Any) -> np.ndarray:
+def integers(values: object) -> np.ndarray:
     """Return whole numbers as integers, or as floats if one is infinite or too large."""
     floats = np.array(values, dtype=float)
     return np.array(values, dtype=np.int64) if (floats < 2**62).all() else floats
@@ -308,7 +315,7 @@ def _least(reached: Callable[[int], bool], start: int, horizon: int) -> float:
     return high
 
 
-def reals(name: str, value: Any) -> np.ndarray:
+def reals(name: str, value: object) -> np.ndarray:
     """Return real numbers as an array, keeping fractions and very large integers as they are."""
     try:
         array = np.asarray(value)
@@ -323,7 +330,7 @@ def reals(name: str, value: Any) -> np.ndarray:
     return array
 
 
-def _levels(name: str, value: Any) -> np.ndarray:
+def _levels(name: str, value: object) -> np.ndarray:
     return checked(name, reals(name, value))
 
 

@@ -1,7 +1,7 @@
 """The run statistics of a sequence that has been seen."""
 
 import numbers
-from typing import Any
+from collections.abc import Iterable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,7 +17,7 @@ __all__ = ["blocks_in", "count_in", "lengths_in", "longest_in", "scan_in"]
 _ALPHABETS = ("FS", "TH", "LW", "01")  # failure, then success
 
 
-def lengths_in(sequence: Any, circular: bool = False) -> NDArray[np.int64]:
+def lengths_in(sequence: Iterable[object], circular: bool = False) -> NDArray[np.int64]:
     """Return the lengths of the runs of successes, in the order in which they begin.
 
     Parameters
@@ -41,7 +41,9 @@ def lengths_in(sequence: Any, circular: bool = False) -> NDArray[np.int64]:
     return lengths
 
 
-def count_in(sequence: Any, k: int, scheme: str = "non-overlapping", circular: bool = False) -> int:
+def count_in(
+    sequence: Iterable[object], k: int, scheme: str = "non-overlapping", circular: bool = False
+) -> int:
     """Return the number of runs of k successes. See `lengths_in` and `count` for the arguments.
 
     Examples
@@ -54,7 +56,7 @@ def count_in(sequence: Any, k: int, scheme: str = "non-overlapping", circular: b
     return total + rule.wrap if circular and total and x.all() else total
 
 
-def longest_in(sequence: Any, circular: bool = False, *, either: bool = False) -> int:
+def longest_in(sequence: Iterable[object], circular: bool = False, *, either: bool = False) -> int:
     """Return the length of the longest run of successes, or 0 if there is none.
 
     With `either`, a run of failures counts as well.
@@ -69,7 +71,7 @@ def longest_in(sequence: Any, circular: bool = False, *, either: bool = False) -
     return max(int(lengths_in(kind, circular).max(initial=0)) for kind in kinds)
 
 
-def scan_in(sequence: Any, r: int) -> int:
+def scan_in(sequence: Iterable[object], r: int) -> int:
     """Return the most successes in any r adjacent trials.
 
     Examples
@@ -83,7 +85,7 @@ def scan_in(sequence: Any, r: int) -> int:
     return int(window_totals(x, r, circular=False).max())
 
 
-def blocks_in(sequence: Any, circular: bool = False) -> int:
+def blocks_in(sequence: Iterable[object], circular: bool = False) -> int:
     """Return the number of runs of either kind, successes and failures alike.
 
     Examples
@@ -97,7 +99,7 @@ def blocks_in(sequence: Any, circular: bool = False) -> int:
     return changes if ends_join else changes + 1
 
 
-def as_trials(sequence: Any) -> NDArray[np.bool_]:
+def as_trials(sequence: Iterable[object]) -> NDArray[np.bool_]:
     """Return a sequence as a row of booleans, refusing whatever is not plainly two-valued."""
     if isinstance(sequence, str):
         sequence = list("".join(sequence.split()))
@@ -123,12 +125,12 @@ def as_trials(sequence: Any) -> NDArray[np.bool_]:
     return array == 1
 
 
-def as_measurements(name: str, values: Any) -> np.ndarray:
+def as_measurements(name: str, values: object) -> np.ndarray:
     """Return a sequence as a row of numbers."""
     return reals(name, _row(name, values))
 
 
-def split(sequence: Any, cutoff: Any) -> NDArray[np.bool_]:
+def split(sequence: Iterable[object], cutoff: object) -> NDArray[np.bool_]:
     """Return whether each measurement is above the cutoff, leaving out those equal to it."""
     x = as_measurements("sequence", sequence)
     if isinstance(cutoff, str) and cutoff == "median":
@@ -140,7 +142,7 @@ def split(sequence: Any, cutoff: Any) -> NDArray[np.bool_]:
     return x[x != cutoff] > cutoff
 
 
-def _row(name: str, values: Any) -> np.ndarray:
+def _row(name: str, values: object) -> np.ndarray:
     """Return the values in order, as one row with nothing missing."""
     array = rectangular(name, in_order(name, values))
     if array.ndim != 1 or not array.size:

@@ -1,10 +1,11 @@
 """Exact tests of whether a sequence is in random order."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from relbook._base.checks import one_of
 from relbook._base.inputs import warn
@@ -169,7 +170,7 @@ def scan_test(
     return _test(x, scan_in(x, r), lambda p: scan(r, len(x), p), p, alternative)
 
 
-def up_down_test(x: Any, *, alternative: str = "two-sided") -> RunsTestResult:
+def up_down_test(x: ArrayLike, *, alternative: str = "two-sided") -> RunsTestResult:
     """Test measurements for random order by the number of runs up and down.
 
     Parameters
@@ -213,7 +214,7 @@ def up_down_test(x: Any, *, alternative: str = "two-sided") -> RunsTestResult:
     return _result(blocks_in(rises), up_down(len(rises) + 1), alternative)
 
 
-def _trials(sequence: Any, cutoff: Any, p: Any) -> np.ndarray:
+def _trials(sequence: Iterable[object], cutoff: float | str, p: Any) -> np.ndarray:
     if cutoff is None:
         return as_trials(sequence)
     x = split(sequence, cutoff)

@@ -20,7 +20,7 @@ from relbook.runs.waiting import Passage
 __all__ = ["pattern", "race"]
 
 
-def pattern(word: Any, p: Any) -> Distribution:
+def pattern(word: object, p: Any) -> Distribution:
     """Return the distribution of the number of independent symbols drawn until `word` is complete.
 
     Parameters
@@ -105,7 +105,7 @@ def _alphabet(p: Any) -> tuple[list[Hashable], np.ndarray]:
     return symbols, chances / total
 
 
-def _spelt(name: str, word: Any, symbols: list[Hashable]) -> str:
+def _spelt(name: str, word: object, symbols: list[Hashable]) -> str:
     """Return the word as text, in which the symbol numbered x is `chr(x)`."""
     letters = list(word) if isinstance(word, str) else listed(name, word, "symbols")
     if not letters:

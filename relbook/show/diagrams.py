@@ -2,7 +2,7 @@
 
 import textwrap
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import matplotlib as mpl
 import numpy as np
@@ -20,6 +20,9 @@ from relbook.show.style import FAILED, INK, NEUTRAL, PALE, SHADES, STYLE, TINT, 
 from relbook.show.trees import draw_tree
 from relbook.systems import System
 from relbook.systems.system import require_system
+
+if TYPE_CHECKING:
+    from relbook._base.aliases import Probabilities
 
 MAX_MARKED = 400
 
@@ -98,9 +101,9 @@ def diagram(
 
 def fault_tree(
     system: System,
-    p: Any = None,
+    p: "Probabilities | None" = None,
     *,
-    q: Any = None,
+    q: "Probabilities | None" = None,
     depth: int | None = None,
     ax: Axes | None = None,
     failed: Iterable[Hashable] | None = None,

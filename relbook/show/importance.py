@@ -4,13 +4,14 @@ import inspect
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
 from itertools import pairwise
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import networkx as nx
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import Colormap, LinearSegmentedColormap
+from numpy.typing import ArrayLike
 
 from relbook import importance
 from relbook._base import probabilities
@@ -21,6 +22,11 @@ from relbook.show.sketch import Sketch, box_width
 from relbook.show.style import COLOURS, SHADES, TINT, WORKING, canvas, ink_on
 from relbook.systems import System
 from relbook.systems.system import require_system
+
+if TYPE_CHECKING:
+    from matplotlib.axis import Axis
+
+    from relbook._base.aliases import Probabilities
 
 __all__ = ["against_p", "against_time", "hasse", "joint_matrix", "side_by_side"]
 
@@ -87,7 +93,13 @@ def _spread(row: np.ndarray) -> np.ndarray:
     return np.where(np.isnan(row), np.nan, shades)
 
 
-def joint_matrix(system: System, p: Any = None, ax: Axes | None = None, *, q: Any = None) -> Axes:
+def joint_matrix(
+    system: System,
+    p: "Probabilities | None" = None,
+    ax: Axes | None = None,
+    *,
+    q: "Probabilities | None" = None,
+) -> Axes:
     """Draw the joint importance of every pair, for one case of `p` or `q`.
 
     A value too small for two decimals is shown by its sign alone.
@@ -144,7 +156,7 @@ def _cells(
     return image
 
 
-def _ticks(axis: Any, labels: Sequence[Hashable]) -> None:
+def _ticks(axis: "Axis", labels: Sequence[Hashable]) -> None:
     at = range(0, len(labels), -(-len(labels) // 20))
     axis.set_ticks(at, [str(labels[i]) for i in at], parse_math=False)
 
@@ -154,7 +166,7 @@ def against_p(
     measure: Measure = importance.birnbaum,
     ax: Axes | None = None,
     *,
-    p: Any = None,
+    p: "Probabilities | None" = None,
     components: Sequence[Hashable] | None = None,
 ) -> Axes:
     """Draw a measure of each component against the reliability that all of them share.
@@ -187,7 +199,7 @@ def against_p(
 def against_time(
     system: System,
     lifetimes: Any,
-    t: Any,
+    t: ArrayLike,
     measure: Measure = importance.birnbaum,
     ax: Axes | None = None,
     *,

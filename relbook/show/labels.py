@@ -1,7 +1,7 @@
 """Labels set beside the curves and points they name, in place of a legend."""
 
 import numbers
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,6 +10,9 @@ from matplotlib.text import Annotation
 
 from relbook._base.checks import one_of
 from relbook.show.style import HIGHLIGHT, require_axes
+
+if TYPE_CHECKING:
+    from matplotlib.typing import ColorType
 
 _SIDES = {
     "above": (0, 1),
@@ -24,7 +27,9 @@ _SIDES = {
 _LINE_HEIGHT = 13  # points
 
 
-def _beside(ax: Any, point: Any, text: str, side: str, colour: Any, gap: float) -> Annotation:
+def _beside(
+    ax: Axes, point: Any, text: str, side: str, colour: "ColorType", gap: float
+) -> Annotation:
     dx, dy = _SIDES[one_of("side", side, list(_SIDES))]
     gap /= np.hypot(dx, dy)
     return ax.annotate(

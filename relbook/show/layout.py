@@ -1,6 +1,6 @@
 """Where the components of a system go on the page, according to its shape."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
 from relbook.show.blocks import LEAD, Block, between_terminals, in_parallel, in_series, omitted
@@ -71,7 +71,7 @@ class _Arranger:
         self.sketch, self.paint, self.whole = sketch, paint, whole
         self.boxes = 0
 
-    def component(self, at: Any, label: Any, pill: bool = False) -> None:
+    def component(self, at: Any, label: Hashable, pill: bool = False) -> None:
         self.sketch.box(at, str(label), *self.paint(label), pill=pill)
 
     def chosen(self, count: int, most: int) -> list[int | None]:
@@ -149,7 +149,7 @@ class _Arranger:
 
         return Block(width, height, place)
 
-    def bead(self, at: Any, label: Any, dots: str) -> None:
+    def bead(self, at: Any, label: Hashable, dots: str) -> None:
         if label is None:
             self.sketch.text(at, dots, NEUTRAL)
         else:

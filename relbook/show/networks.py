@@ -1,7 +1,7 @@
 """The layout of a network, with the source on the left and the target on the right."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
 import numpy as np
@@ -130,7 +130,7 @@ def network_block(
     return Block(right - left, max(2 * np.abs(everything[:, 1]).max(), BOX) + 0.1, place)
 
 
-def name_node(sketch: Sketch, node: Any, point: NDArray, wires: NDArray, colour: str) -> None:
+def name_node(sketch: Sketch, node: Hashable, point: NDArray, wires: NDArray, colour: str) -> None:
     """Write the name of a node on the side that is farthest from any wire."""
     turns = np.pi / 4 * np.array([2, 6, 4, 0, 1, 3, 5, 7])
     offsets = np.column_stack([np.cos(turns), np.sin(turns)]) * (box_width(str(node)) / 2, 0.16)

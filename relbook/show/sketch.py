@@ -7,7 +7,7 @@ It also keeps a plain list of its marks, from which a live figure draws the same
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -20,6 +20,10 @@ from matplotlib.textpath import text_to_path
 from numpy.typing import ArrayLike, NDArray
 
 from relbook.show.style import INK, NEUTRAL, WIDTH, canvas, ink_on
+
+if TYPE_CHECKING:
+    from matplotlib.backend_bases import RendererBase
+    from matplotlib.typing import ColorType
 
 FONT = 10.5
 BOX = 0.32  # the height of a box, and its least width
@@ -50,14 +54,14 @@ class Tagged(str):
     thing: Any
 
 
-def stands_for(thing: Any, colour: str) -> Tagged:
+def stands_for(thing: object, colour: str) -> Tagged:
     """Return `colour`, tagged with a component's label or with a part of the system."""
     tagged = Tagged(colour)
     tagged.thing = thing
     return tagged
 
 
-def _ink(fill: Any) -> Any:
+def _ink(fill: "ColorType") -> Any:
     """Return the colour for text on `fill`. It stands for the same thing."""
     return stands_for(fill.thing, ink_on(fill)) if isinstance(fill, Tagged) else ink_on(fill)
 
@@ -79,7 +83,7 @@ class _ScaledText(Text):
     natural_size = FONT
     slack = 1.0
 
-    def draw(self, renderer: Any) -> None:
+    def draw(self, renderer: "RendererBase") -> None:
         (left, _), (right, _) = self.get_transform().transform([(0, 0), (1, 0)])
         zoom = (right - left) / renderer.points_to_pixels(72)
         zoom = max(zoom, min(1, zoom * self.slack))
@@ -97,7 +101,7 @@ class _Fit(Artist):
         self.middle, self.size = (low + high) / 2, high - low
         self.set_in_layout(False)
 
-    def draw(self, renderer: Any) -> None:
+    def draw(self, renderer: "RendererBase") -> None:
         self.apply()
 
     def apply(self) -> None:
@@ -151,8 +155,8 @@ class Sketch:
         self,
         at: Any,
         text: str,
-        fill: Any,
-        edge: Any = INK,
+        fill: "ColorType",
+        edge: "ColorType" = INK,
         *,
         width: float | None = None,
         height: float = BOX,
@@ -171,19 +175,25 @@ class Sketch:
         slack = 0.75 * 2 * half[0] / max(text_width(text, self.math), 0.01)
         self.text(at, text, _ink(fill), slack=np.clip(slack, 1, 1.1 if "\n" in text else 1.5))
 
-    def circle(self, at: Any, text: str, fill: Any, edge: Any, radius: float) -> None:
+    def circle(
+        self, at: Any, text: str, fill: "ColorType", edge: "ColorType", radius: float
+    ) -> None:
         """Draw a circle with a short label inside, or none."""
         self.dot(at, fill, edge, radius)
         if text:
             self.text(at, text, _ink(fill))
 
-    def dot(self, at: Any, fill: Any = INK, edge: Any = INK, radius: float = 0.035) -> None:
+    def dot(
+        self, at: Any, fill: "ColorType" = INK, edge: "ColorType" = INK, radius: float = 0.035
+    ) -> None:
         """Draw a junction or a terminal."""
         self._patch(Circle(tuple(at), radius, fc=fill, ec=edge, lw=1.1, zorder=4))
         self._cover(at, radius)
         self.marks.append(Mark("circle", {"cx": at[0], "cy": at[1], "r": radius}, fill, edge))
 
-    def polygon(self, points: Sequence[Any] | NDArray, fill: Any, edge: Any = INK) -> None:
+    def polygon(
+        self, points: Sequence[Any] | NDArray, fill: "ColorType", edge: "ColorType" = INK
+    ) -> None:
         """Draw a closed outline, such as a gate or the head of an arrow."""
         self._patch(Polygon(np.asarray(points), fc=fill, ec=edge, lw=1.1, zorder=2))
         self._cover(points)
@@ -207,7 +217,7 @@ class Sketch:
         self.marks.append(Mark("polyline", measures, edge=colour))
 
     def arrow(
-        self, points: Sequence[Any] | NDArray, colour: Any = NEUTRAL, *, dashes: Any = "-"
+        self, points: Sequence[Any] | NDArray, colour: "ColorType" = NEUTRAL, *, dashes: Any = "-"
     ) -> None:
         """Draw a wire with a head at its last point."""
         path = np.asarray(points, dtype=float)
@@ -218,7 +228,7 @@ class Sketch:
         self.wire([*shaft, base], colour, dashes=dashes)
         self.polygon([tip, base + across, base - across], colour, "none")
 
-    def footnote(self, text: str, colour: Any) -> None:
+    def footnote(self, text: str, colour: "ColorType") -> None:
         """Write `text` under all that has been drawn."""
         middle = (self._low[0] + self._high[0]) / 2
         self._low[1] -= 0.08

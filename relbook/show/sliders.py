@@ -157,7 +157,7 @@ def _position(start: Any, stops: list[Any]) -> int:
     raise ValueError(f"start must be one of the values {stops!r:.80}, got {start!r}.")
 
 
-def _text(value: Any, fmt: str | None) -> str:
+def _text(value: object, fmt: str | None) -> str:
     if fmt is not None:
         return formatted(value, fmt)
     return f"{value:g}" if isinstance(value, float) else str(value)

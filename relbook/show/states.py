@@ -71,7 +71,7 @@ def transitions(
         fill = (colours or {}).get(state, PALE)
         sketch.box(at[state], str(state), fill, width=widths[state], pill=True)
 
-    def clearance(path: NDArray, state: Any) -> NDArray:
+    def clearance(path: NDArray, state: Hashable) -> NDArray:
         """Distance from each point of `path` to the outline of a state."""
         dx, dy = np.abs(path - at[state]).T
         return np.hypot(np.maximum(dx - (widths[state] - BOX) / 2, 0), dy) - BOX / 2

@@ -100,7 +100,7 @@ def inches(width: float, height: float) -> tuple[float, float]:
     return size
 
 
-def require_axes(ax: Any) -> None:
+def require_axes(ax: object) -> None:
     """Raise TypeError unless `ax` is a single Matplotlib Axes."""
     if not isinstance(ax, Axes):
         raise TypeError(f"ax must be one Matplotlib Axes, got {ax!r:.60}; figure() gives one.")

@@ -94,7 +94,7 @@ def show_rows(rows: list[list[str]], numeric: list[bool], math: bool) -> None:
     display(bundle, metadata={"relbook": {"html": html}}, raw=True)
 
 
-def _cell(value: Any, fmt: str | None, default: str) -> str:
+def _cell(value: object, fmt: str | None, default: str) -> str:
     if value is None:
         return ""
     if isinstance(value, set | frozenset):

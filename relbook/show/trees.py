@@ -5,7 +5,7 @@ OR. A basic event is a circle. A triangle stands for a gate that is folded, or d
 """
 
 import textwrap
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from typing import Any
 
@@ -107,7 +107,7 @@ def _outline(symbol: str) -> NDArray:
     return np.vstack([arch, hollow]) * (1.15, 1)
 
 
-def _wrapped(name: Any, letters: int) -> tuple[str, float]:
+def _wrapped(name: Hashable, letters: int) -> tuple[str, float]:
     """Return a name broken into lines, and their height."""
     text = textwrap.fill(str(name), letters, max_lines=4, placeholder="…")
     return text, LINE * (text.count("\n") + 1)
@@ -149,7 +149,7 @@ class _Arranger:
         width = stem + max(below.width - below.stem, 0.6 * SYMBOL)
         return self.titled(name, Branch(width, SYMBOL + DROP + below.height, stem, place))
 
-    def titled(self, name: Any, body: Branch) -> Branch:
+    def titled(self, name: Hashable, body: Branch) -> Branch:
         """Put a box with the event's name on top of `body`."""
         if name is None:
             return body
@@ -181,7 +181,7 @@ class _Arranger:
 
         return Branch(max(2 * stem, 0.85 * text_width(note)), BOX + LINE, stem, place)
 
-    def event(self, label: Any, stacked: bool) -> Branch:
+    def event(self, label: Hashable, stacked: bool) -> Branch:
         """Lay out a circle. A label too long to go inside goes beside it, or above it."""
         is_short = text_width(str(label)) < BOX
         radius = 0.2 if is_short else 0.15

@@ -22,7 +22,7 @@ def _require_callable(**arguments: Any) -> None:
             raise TypeError(f"{name} must be a function, got {value!r}.")
 
 
-def _verdict(name: str, function: Callable[[Any], Any], argument: Any) -> int:
+def _verdict(name: str, function: Callable[[Any], Any], argument: object) -> int:
     value = function(argument)
     if value not in (0, 1):
         raise ValueError(

@@ -2,13 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from relbook._base.checks import flag, hashable
 from relbook._base.inputs import Labels, in_order, is_frame, warn
 from relbook.systems.system import distinct_labels
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 __all__ = ["Edges", "read_edges", "with_nodes"]
 
@@ -91,7 +94,7 @@ def _from_view(view: Any) -> tuple[Iterable[Hashable], list[Any]]:
     return distinct_labels(names, len(keys)), keys
 
 
-def _from_table(table: Any) -> tuple[Iterable[Hashable], list[Any]]:
+def _from_table(table: "DataFrame") -> tuple[Iterable[Hashable], list[Any]]:
     if not {"from", "to"} <= set(table.columns):
         raise ValueError(
             f"edges must have the columns 'from' and 'to', got {list(table.columns)}; "

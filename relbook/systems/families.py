@@ -7,7 +7,7 @@ nothing can save the system.
 from collections.abc import Callable, Hashable, Iterable
 from functools import partial
 from itertools import accumulate
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -16,6 +16,9 @@ from relbook._base.checks import flag, one_of, whole, wholes
 from relbook.chain import Rule, count_law, law
 from relbook.systems.shapes import Row
 from relbook.systems.system import Compiled, System
+
+if TYPE_CHECKING:
+    from relbook._base.aliases import Probabilities
 
 __all__ = ["combined", "consecutive", "k_out_of_n", "weighted"]
 
@@ -89,7 +92,7 @@ class _Vote(System):
         super().__init__(range(1, n + 1), build, words, shape)
         self._k, self._counted = k, int(kind == "G")
 
-    def _law(self, p: Any, q: Any) -> np.ndarray:
+    def _law(self, p: "Probabilities | None", q: "Probabilities | None") -> np.ndarray:
         weights = self.weights(p, q=q)
         is_one_case = weights.shape == (self.n, 2) and weights.dtype == float
         if not (is_one_case and _WIDE_VOTE <= self._k <= self.n):

@@ -58,7 +58,7 @@ def grid(k: Iterable[int], n: Iterable[int]) -> System:
     )
 
 
-def _pair(name: str, value: Any) -> Size:
+def _pair(name: str, value: object) -> Size:
     found = wholes(name, value)
     if len(found) != 2:
         raise ValueError(f"{name} must be a pair (rows, columns), got {found}.")

@@ -11,7 +11,7 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property, partial
 from itertools import islice
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -29,6 +29,9 @@ from relbook.chain.minimal import (
 )
 from relbook.systems.polynomial import ReliabilityPolynomial
 from relbook.systems.shapes import Gate, Shape
+
+if TYPE_CHECKING:
+    from relbook._base.aliases import Probabilities
 
 __all__ = ["System"]
 
@@ -126,7 +129,9 @@ class System:
         order = self._compiled[1]
         return np.arange(self.n) if order is None else order
 
-    def weights(self, p: Any = None, *, q: Any = None) -> np.ndarray:
+    def weights(
+        self, p: "Probabilities | None" = None, *, q: "Probabilities | None" = None
+    ) -> np.ndarray:
         """Return the checked pairs (q, p) in component order: shape (..., n or 1, 2)."""
         return probabilities.weights(p, q, self._labels)
 
@@ -137,11 +142,13 @@ class System:
             return weights
         return weights[..., order, :]
 
-    def _law(self, p: Any, q: Any) -> np.ndarray:
+    def _law(self, p: "Probabilities | None", q: "Probabilities | None") -> np.ndarray:
         weights = self.in_reading_order(self.weights(p, q=q))
         return law(self.chain, weights)
 
-    def reliability(self, p: Any = None, *, q: Any = None) -> Any:
+    def reliability(
+        self, p: "Probabilities | None" = None, *, q: "Probabilities | None" = None
+    ) -> Any:
         """Return the probability that the system works.
 
         >>> from relbook import bridge
@@ -150,7 +157,9 @@ class System:
         """
         return probabilities.result(self._law(p, q)[..., 1])
 
-    def unreliability(self, p: Any = None, *, q: Any = None) -> Any:
+    def unreliability(
+        self, p: "Probabilities | None" = None, *, q: "Probabilities | None" = None
+    ) -> Any:
         """Return the probability that the system fails. Tiny values keep their digits.
 
         >>> from relbook import consecutive
@@ -234,7 +243,7 @@ class System:
         return count_by_ones(self._cuts("count_cut_sets()"))
 
     def likeliest_cut_sets(
-        self, count: int, p: Any = None, *, q: Any = None
+        self, count: int, p: "Probabilities | None" = None, *, q: "Probabilities | None" = None
     ) -> list[tuple[frozenset[Hashable], Any]]:
         """Return the `count` likeliest minimal cut sets, or all if there are fewer.
 

@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from relbook._base.capacity import limits
 from relbook._base.checks import flag, one_of, whole
@@ -65,7 +66,9 @@ def window(k: int, r: int, n: int, kind: str = "F", circular: bool = False) -> S
     )
 
 
-def window_totals(values: np.ndarray, r: int, circular: bool, dtype: Any = None) -> np.ndarray:
+def window_totals(
+    values: np.ndarray, r: int, circular: bool, dtype: DTypeLike | None = None
+) -> np.ndarray:
     """Return the sum of each r adjacent values along the last axis."""
     wrapped = values[..., : r - 1 if circular else 0]
     padded = np.concatenate([np.zeros_like(values[..., :1]), values, wrapped], axis=-1)

@@ -183,7 +183,7 @@ class ProblemSet:
         return sum(question.points for question in self.questions)
 
 
-def key(value: Any) -> Any:
+def key(value: object) -> Any:
     """Return a plain right answer in the form that `mark` takes, which is a Python literal."""
     if isinstance(value, Unordered):
         return {"members": [key(item) for item in value]}
@@ -192,7 +192,7 @@ def key(value: Any) -> Any:
     return [key(item) for item in value] if isinstance(value, list) else as_json(value)
 
 
-def meanings(given: Any) -> list[Any]:
+def meanings(given: object) -> list[Any]:
     """Return each thing that a student may mean by a plain value.
 
     >>> meanings(["5%"])
@@ -205,7 +205,7 @@ def meanings(given: Any) -> list[Any]:
     return [given]
 
 
-def matches(given: Any, right: Any, slack: float) -> bool:
+def matches(given: object, right: object, slack: float) -> bool:
     """Tell whether the plain value `given` passes for `right`, which is as `key` returns it."""
     return any(_equals(meaning, right, slack) for meaning in meanings(given))
 
@@ -252,7 +252,7 @@ def is_right(given: object, answer: object, slack: float = 0.0) -> bool:
     return matches(plain(given), key(answer), slack)
 
 
-def mark(given: Any, right: Any, slack: float = 0.0) -> None:
+def mark(given: object, right: object, slack: float = 0.0) -> None:
     """Raise AssertionError unless `given` is right: counts exactly, other numbers to 0.2%.
 
     >>> mark(("1.234%", 7), [0.0123449, 7])

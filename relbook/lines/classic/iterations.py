@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
@@ -48,7 +49,7 @@ class History:
 
 
 def jacobi(
-    rates: Any, *, damping: float = 0.1, tolerance: float = 0.01, max_iterations: int = 1000
+    rates: ArrayLike, *, damping: float = 0.1, tolerance: float = 0.01, max_iterations: int = 1000
 ) -> History:
     """Solve each state's balance equation from the previous vector, normalise, and repeat.
 
@@ -82,7 +83,7 @@ def jacobi(
 
 
 def gauss_seidel(
-    rates: Any, *, damping: float = 0.1, tolerance: float = 0.01, max_iterations: int = 1000
+    rates: ArrayLike, *, damping: float = 0.1, tolerance: float = 0.01, max_iterations: int = 1000
 ) -> History:
     """Iterate as :func:`jacobi` does, but use each new probability as soon as it is known.
 
@@ -114,7 +115,7 @@ def _square(rates: Any) -> sparse.csr_array:
     return sparse.csr_array(matrix)
 
 
-def _balance(rates: Any, damping: float) -> tuple[sparse.csr_array, Floats]:
+def _balance(rates: ArrayLike, damping: float) -> tuple[sparse.csr_array, Floats]:
     """Return the rates into each state, one row a state, and the damped rate out of it."""
     matrix = _square(rates)
     matrix = sparse.triu(matrix, 1, format="csr") + sparse.tril(matrix, -1, format="csr")

@@ -181,7 +181,7 @@ def times_between(line: Layout, marks: Sequence[int], rng: int) -> Floats:
     return np.diff([reading.time for reading in readings])
 
 
-def _stocks(initial: Any, buffers: Sequence[int]) -> tuple[int, ...]:
+def _stocks(initial: object, buffers: Sequence[int]) -> tuple[int, ...]:
     """Check the initial stocks."""
     if initial is None:
         return ()
@@ -201,7 +201,9 @@ def _stocks(initial: Any, buffers: Sequence[int]) -> tuple[int, ...]:
     return stocks
 
 
-def _warmup(warmup: Any, line: Layout, seed: int, length: float, pace: float, timed: bool) -> float:
+def _warmup(
+    warmup: object, line: Layout, seed: int, length: float, pace: float, timed: bool
+) -> float:
     """Check or choose the warm-up, and refuse a run that is too long with it."""
     automatic = isinstance(warmup, str) and warmup == "auto"
     if automatic:

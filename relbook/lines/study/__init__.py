@@ -73,7 +73,7 @@ def _cycles(line: Line) -> list[float]:
     return [cycle for cycle in cycles if cycle is not None]
 
 
-def _parts(parts: Any) -> int:
+def _parts(parts: object) -> int:
     parts = whole("parts", parts, cure="give the number of parts to make")
     if parts > MOST_PARTS:
         raise TooLarge(f"parts must be at most {MOST_PARTS:,}, got {parts:,}; make fewer.")

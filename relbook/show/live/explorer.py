@@ -1,7 +1,7 @@
 """A system's diagram, in which the reader fails and repairs components."""
 
 from collections.abc import Hashable, Iterable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.colors import to_hex, to_rgb
@@ -17,6 +17,9 @@ from relbook.show.style import FAILED, HIGHLIGHT, NEUTRAL, TINT, WORKING
 from relbook.systems import System
 from relbook.systems.system import require_system
 
+if TYPE_CHECKING:
+    from relbook._base.aliases import Probabilities
+
 MAX_COMPONENTS = 160
 MAX_STATES = 100_000  # in all layers together: what a browser sweeps between two frames
 USUAL_P = 0.9
@@ -25,9 +28,9 @@ PHONE = 4.4  # the inches of sketch that a phone shows at a size fit to touch
 
 def explore(
     system: System,
-    p: Any = None,
+    p: "Probabilities | None" = None,
     *,
-    q: Any = None,
+    q: "Probabilities | None" = None,
     failed: Iterable[Hashable] = (),
     shade: str | None = "birnbaum",
     positions: Any = None,

@@ -97,7 +97,7 @@ def _machine(machine: Any) -> dict[str, Any]:
     return {name: _law(law) for name, law in laws.items() if law is not None}
 
 
-def _law(law: Any) -> dict[str, Any]:
+def _law(law: object) -> dict[str, Any]:
     """Return a fixed time, or the means of `STRATA` equally likely slices of a distribution."""
     mean = mean_time(law)
     if isinstance(law, float):

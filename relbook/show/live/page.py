@@ -3,7 +3,7 @@
 import json
 import re
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import matplotlib as mpl
 import numpy as np
@@ -15,6 +15,9 @@ from relbook.show import style
 from relbook.show.figures import Words, blank, img, png
 from relbook.show.markup import plain
 from relbook.show.sketch import Mark, Sketch, Tagged
+
+if TYPE_CHECKING:
+    from matplotlib.typing import ColorType
 
 FOLDER = Path(__file__).parent
 PIXELS = 100  # in an inch of a sketch
@@ -127,7 +130,7 @@ def _attributes(mark: Mark) -> dict[str, Any]:
     return found | {"fill": _colour(mark.fill), "stroke": _colour(mark.edge)}
 
 
-def _colour(colour: Any) -> str:
+def _colour(colour: "ColorType") -> str:
     return (isinstance(colour, str) and _THEMED.get(colour)) or to_hex(colour)
 
 

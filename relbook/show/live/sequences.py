@@ -1,7 +1,5 @@
 """A sequence that the reader types or flips, with its runs marked and judged."""
 
-from typing import Any
-
 import numpy as np
 
 from relbook._base.checks import TooLarge, flag, real, whole
@@ -18,7 +16,7 @@ _IN_A_ROW = 25
 
 
 def try_sequence(
-    text: Any = "",
+    text: str = "",
     *,
     k: int = 2,
     scheme: str = "non-overlapping",

@@ -1,6 +1,6 @@
 """A system's trellis, swept one component at a time."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,12 +13,15 @@ from relbook.show.trellises import MAX_LAYERS, MAX_WIDTH, state_names, trellis_s
 from relbook.systems import System
 from relbook.systems.system import require_system
 
+if TYPE_CHECKING:
+    from relbook._base.aliases import Probabilities
+
 
 def step_through(
     system: System,
-    p: Any = None,
+    p: "Probabilities | None" = None,
     *,
-    q: Any = None,
+    q: "Probabilities | None" = None,
     claim: str | None = None,
     caption: str | None = None,
     alt: str | None = None,
