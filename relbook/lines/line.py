@@ -1,9 +1,8 @@
 """A line: its machines and buffers, and the two ways of asking what it does."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from typing import Any
 
 from relbook._base.checks import Seed, listed, whole
 from relbook.lines.exact.states import count
@@ -75,7 +74,7 @@ class Line:
         """Whether several machines stand side by side anywhere in the line."""
         return any(isinstance(machine, Station) for machine in self.machines)
 
-    def _repr_png_(self) -> tuple[bytes, dict[str, Any]]:
+    def _repr_png_(self) -> tuple[bytes, Mapping[str, object]]:
         from relbook.show.lines import picture
 
         return picture(self)

@@ -7,7 +7,7 @@ starts at once. Times may be in any unit, so long as it is the same for the whol
 from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Real
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeAlias
 
 from relbook._base.checks import TooLarge, real, whole
 from relbook._base.inputs import warn
@@ -17,6 +17,9 @@ from relbook.lines.measured import Measured, time_law
 __all__ = ["AnyMachine", "CycleMachine", "GeneralMachine", "Layout", "Machine", "Stage", "Station"]
 
 MOST_IN_A_STATION = 1000
+
+# A fixed time, a SciPy distribution or measured times, which a machine keeps as a `Measured`.
+Times: TypeAlias = Any
 
 
 def _repair(failure: float, repair: object, cure: str) -> float | None:
@@ -172,9 +175,9 @@ class GeneralMachine:
     0.45
     """
 
-    work: Any
-    life: Any = None
-    repair: Any = None
+    work: Times
+    life: Times = None
+    repair: Times = None
 
     def __post_init__(self) -> None:
         if (self.life is None) != (self.repair is None):
@@ -206,7 +209,7 @@ class GeneralMachine:
         return self.availability / mean_time(self.work)
 
 
-def _describe(law: object) -> str:
+def _describe(law: Times) -> str:
     if isinstance(law, Real):
         return f"{law:g}"
     name = family_name(law) or type(law).__name__

@@ -1,13 +1,16 @@
 """Measured times that stand as their own distribution."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from relbook._base.inputs import rectangular
 from relbook._base.laws import drawn_law
 from relbook.lines.measures import Floats
+
+if TYPE_CHECKING:
+    from relbook._base.aliases import TimeDistribution
 
 __all__ = ["Measured", "time_law"]
 
@@ -34,7 +37,7 @@ class Measured:
         return hash(self.times.tobytes())
 
 
-def time_law(name: str, law: Any) -> Any:
+def time_law(name: str, law: object) -> "float | TimeDistribution":
     """Check a fixed time, a SciPy distribution or a sequence of measured times."""
     if isinstance(law, str) or not np.iterable(law):
         return drawn_law(name, law)

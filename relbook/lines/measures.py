@@ -1,7 +1,8 @@
 """The long-run measures of a line, the same whether it was solved or simulated."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -58,7 +59,7 @@ class Measures:
         machines = pd.RangeIndex(1, len(self.working) + 1, name="machine")
         return pd.DataFrame({name: getattr(self, name) for name in CONDITIONS}, index=machines)
 
-    def _repr_png_(self) -> tuple[bytes, dict[str, Any]]:
+    def _repr_png_(self) -> tuple[bytes, Mapping[str, object]]:
         from relbook.show.lines import picture
 
         return picture(self)

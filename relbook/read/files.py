@@ -9,14 +9,16 @@ import re
 import unicodedata
 import zipfile
 from collections import defaultdict
-from collections.abc import Container
+from collections.abc import Container, Hashable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Protocol, TypeAlias
 
 from relbook._base.inputs import is_frame, warn
 
 if TYPE_CHECKING:
+    from openpyxl.cell import Cell
+    from openpyxl.worksheet.worksheet import Worksheet
     from pandas import DataFrame
 
 _ENCODINGS = ["utf_8", "cp1252", "cp1251", "cp1253", "utf_16", "utf_32", "utf_16_le", "utf_16_be"]
@@ -29,15 +31,26 @@ _GRAPHS = {  # NetworkX's name for a format, and how a file in it starts
 _LITERAL = r'"([^"]*)"|\\(.)|[_*].|\[[^\]]*\]'  # in a number format: text, padding or a colour
 
 
+class Readable(Protocol):
+    """An open file, of text or of bytes."""
+
+    def read(self) -> str | bytes: ...
+
+
+Source: TypeAlias = "str | os.PathLike[str] | Readable | DataFrame"  # where a table comes from
+# A row's number as its author sees it (in a DataFrame, its label), and its cells.
+NumberedRow = tuple[Hashable, Sequence[object]]
+
+
 @dataclass(frozen=True)
 class Sheet:
     """One way to see a source: a worksheet, or the text split at one delimiter."""
 
     name: str
-    rows: list[tuple[Any, list[Any]]]  # the row's number as its author sees it, and its cells
+    rows: list[NumberedRow]
     delimiter: str | None = None
     fault: str = ""  # why the rows stop early, if they do
-    hidden_rows: Container[Any] = ()
+    hidden_rows: Container[Hashable] = ()
     hidden_columns: Container[int] = ()  # counted from 0
     has_bom: bool = False  # whether a text file starts with UTF-8's byte-order mark
 
@@ -55,7 +68,7 @@ def cell_text(cell: object) -> str:
 class Stored:
     """What an open file holds, kept so that it can be read again."""
 
-    def __init__(self, file: Any) -> None:
+    def __init__(self, file: Readable) -> None:
         self.name, self._data = getattr(file, "name", "the file"), file.read()
 
     def read(self) -> str | bytes:
@@ -63,7 +76,7 @@ class Stored:
         return self._data
 
 
-def sheets(source: Any, sheet: str | None, encoding: str | None) -> list[Sheet]:
+def sheets(source: Source, sheet: str | None, encoding: str | None) -> list[Sheet]:
     """Return every way to see `source`."""
     if is_frame(source):
         return [_frame(source)]
@@ -113,22 +126,22 @@ def _workbook(name: str, data: bytes, sheet: str | None) -> list[Sheet]:
     if sheet is not None and sheet not in values.sheetnames:
         raise ValueError(f"sheet must be one of {values.sheetnames}, got {sheet!r}.")
 
-    def cell_value(title: str, formula: Any) -> Any:
+    def cell_value(title: str, formula: "Cell") -> object:
         stored = values[title].cell(formula.row, formula.column)
         # A formula that was never calculated has no value, and must not pass for an empty cell.
         is_blank = stored.value is None and stored.data_type == "n"
         return formula.value if is_blank else _shown(stored)
 
-    def rows(title: str) -> list[tuple[int, list[Any]]]:
+    def rows(title: str) -> list[NumberedRow]:
         # iter_rows() would make every cell up to the last that has a style, however far away.
-        filled: dict[int, dict[int, Any]] = defaultdict(dict)
+        filled: dict[int, dict[int, object]] = defaultdict(dict)
         for (row, column), cell in formulas[title]._cells.items():
             if cell.value is not None:
                 filled[row][column] = cell_value(title, cell)
         columns = range(1, max(map(max, filled.values()), default=0) + 1)
         return [(row, [*map(filled[row].get, columns)]) for row in sorted(filled)]
 
-    def view(page: Any) -> Sheet:
+    def view(page: "Worksheet") -> Sheet:
         columns = [group for group in page.column_dimensions.values() if group.hidden]
         return Sheet(
             f"{name}, sheet {page.title!r}",
@@ -150,7 +163,7 @@ class Suffixed(float):
     suffix: str
 
 
-def _shown(cell: Any) -> Any:
+def _shown(cell: "Cell") -> object:
     """Return a cell's value, with whatever its number format says about its meaning."""
     if isinstance(cell.value, bool) or not isinstance(cell.value, int | float):
         return cell.value
@@ -199,7 +212,7 @@ def _decode(name: str, data: bytes, encoding: str | None) -> str:
 
 def _split(name: str, text: str, delimiter: str) -> Sheet:
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
-    rows: list[tuple[Any, list[Any]]] = []
+    rows: list[NumberedRow] = []
     has_open_quote = text.count('"') % 2
     try:
         for cells in reader:

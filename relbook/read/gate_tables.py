@@ -4,11 +4,10 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Hashable
-from typing import Any
 
 from relbook._base.inputs import warn
 from relbook.read import times, unavailability, units
-from relbook.read.files import cell_text
+from relbook.read.files import Source, cell_text
 from relbook.read.gates import Formula
 from relbook.read.parts import PROBABILITIES
 from relbook.read.table import Options, Table
@@ -35,11 +34,11 @@ _VOTE = re.compile(r"(?:vote|voting|at ?least)? ?\(?(\d+)(?: ?(?:/|oo|-?(?:out.)
 class GateTable:
     """A table's gates, as `formulas`, and the probability of each of its basic events."""
 
-    def __init__(self, source: Any, mission_time: float | None, options: Options) -> None:
+    def __init__(self, source: Source, mission_time: float | None, options: Options) -> None:
         required = [("name",), ("kind",), ("inputs", "parent")]
         self.table = table = Table(source, _HEADINGS, required, options)
         self.mission_time = mission_time
-        self.formulas: dict[Any, Formula] = {}
+        self.formulas: dict[Hashable, Formula] = {}
         self.events: dict[Hashable, float | None] = {}
         self.named: dict[str, Hashable] = {}  # by what a cell may call it; None if that is unclear
         self.first: dict[Hashable, int] = {}  # the row that defines each name

@@ -1,9 +1,8 @@
 """Finding a table's row of headings, and what each heading means."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from relbook.read import units
 from relbook.read.files import Sheet, cell_text
@@ -40,7 +39,7 @@ def locate(
     return view, at
 
 
-def top_rows(views: list[Sheet]) -> list[tuple[Sheet, Any, list[str]]]:
+def top_rows(views: list[Sheet]) -> list[tuple[Sheet, Hashable, list[str]]]:
     """Return each row that could be a header: its sheet, its number and its filled cells."""
     rows = [(view, *row) for view in views for row in view.rows[:_DEEPEST]]
     filled = [(view, number, [*filter(None, map(cell_text, row))]) for view, number, row in rows]

@@ -1,11 +1,12 @@
 """Tables of machines and buffers."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from relbook._base.checks import one_of
 from relbook._base.inputs import in_order, warn
 from relbook.lines import GeneralMachine, Line, Machine, Station
 from relbook.read import times, units
+from relbook.read.files import Source
 from relbook.read.header import Renames
 from relbook.read.table import Options, Table
 
@@ -30,7 +31,7 @@ _TIMES = ("rate", "cycle", "failure", "mttf", "repair", "mttr")
 
 
 def line(
-    table: Any,
+    table: Source,
     work: str = "exponential",
     *,
     unit: str | None = None,
@@ -87,7 +88,7 @@ def line(
 
 
 def stations(
-    table: Any,
+    table: Source,
     *,
     columns: Renames | None = None,
     sheet: str | None = None,
@@ -117,7 +118,7 @@ def stations(
     return frame
 
 
-def _table(source: Any, options: Options) -> Table:
+def _table(source: Source, options: Options) -> Table:
     return Table(in_order("table", source), _NAMES, [("rate", "cycle")], options)
 
 

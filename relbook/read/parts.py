@@ -4,11 +4,12 @@ import math
 import re
 from collections.abc import Hashable, Sequence
 from decimal import Decimal
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from relbook._base.checks import real
 from relbook._base.inputs import in_order, is_frame, warn
 from relbook.read import times
+from relbook.read.files import Source
 from relbook.read.header import Renames
 from relbook.read.table import Options, Table
 from relbook.read.units import SECONDS
@@ -39,7 +40,7 @@ _EDGES = {
 
 
 def components(
-    table: Any,
+    table: Source,
     *,
     unit: str | None = None,
     mission: float | None = None,
@@ -116,7 +117,7 @@ def components(
 
 
 def edges(
-    table: Any,
+    table: Source,
     *,
     columns: Renames | None = None,
     sheet: str | None = None,
@@ -148,14 +149,14 @@ def edges(
         found = Table(in_order("table", table), _EDGES, required, options)
     found.refuse_summaries()
     tails, heads = found.labels("from", "to")
-    spelt: dict[str, Any] = {}
+    spelt: dict[str, Hashable] = {}
     for key, nodes in (("from", tails), ("to", heads)):
         for row, node in enumerate(nodes):
             if (other := spelt.setdefault(str(node).casefold(), node)) != node:
                 found.fail(
                     row, key, f"{node!r} and {other!r} differ only in case; use one spelling"
                 )
-    labels: Any = range(1, len(tails) + 1)
+    labels: Sequence[Hashable] = range(1, len(tails) + 1)
     if "name" in found.columns:
         labels = found.labels("name")[0]
     if len(set(labels)) < len({found.text(row, "id") for row in found.rows}):

@@ -6,12 +6,12 @@ import re
 from collections.abc import Hashable, Mapping
 from decimal import Decimal
 from functools import cached_property
-from typing import Any, NamedTuple, NoReturn
+from typing import NamedTuple, NoReturn
 
 from relbook._base.checks import one_of
 from relbook._base.inputs import is_frame, warn
 from relbook.read import numerals, units
-from relbook.read.files import Percentage, Sheet, Suffixed, cell_text, sheets
+from relbook.read.files import NumberedRow, Percentage, Sheet, Source, Suffixed, cell_text, sheets
 from relbook.read.header import Column, Headings, Renames, locate, top_rows
 
 _LABELS = {"name", "id", "station", "from", "to", "kind", "inputs", "parent", "condition"}
@@ -35,8 +35,8 @@ class Options(NamedTuple):
 class Row(NamedTuple):
     """A row's number as its author sees it, its cells, and their text."""
 
-    number: Any
-    cells: list[Any]
+    number: Hashable
+    cells: list[object]
     texts: list[str]
 
 
@@ -54,7 +54,7 @@ class Table:
 
     def __init__(
         self,
-        source: Any,
+        source: Source,
         names: Mapping[str, str],
         required: list[tuple[str, ...]],
         options: Options,
@@ -97,7 +97,7 @@ class Table:
             f"columns={{'your heading': {wanted[0]!r}}}."
         )
 
-    def _body(self, below: list[tuple[Any, list[Any]]]) -> list[Row]:
+    def _body(self, below: list[NumberedRow]) -> list[Row]:
         """Return the rows of data: not the blank ones, a row of units, or the footnotes."""
         width = len(self._header)
         padded = ((number, [*cells, *[None] * (width - len(cells))]) for number, cells in below)
@@ -221,7 +221,7 @@ class Table:
             if re.search(r"\btotals?\b", words):  # but a "total pressure sensor" is a component
                 warn(f"{place} is read like any other row; if it is a summary, remove it.")
 
-    def place(self, row: int) -> Any:
+    def place(self, row: int) -> Hashable:
         """Return the number of a row as the table's author sees it."""
         return self._rows[row].number
 
@@ -361,7 +361,7 @@ class Table:
                 "the cells."
             )
 
-    def _cell(self, row: int, key: str) -> Any:
+    def _cell(self, row: int, key: str) -> object:
         return self._rows[row].cells[self.columns[key].index]
 
     def _quantity(self, row: int, key: str) -> tuple[Decimal | None, str]:

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,6 +12,7 @@ from relbook._base.checks import TooLarge, listed, one_of, whole
 from relbook.lines.exact.states import place_values, radices
 from relbook.lines.line import Line, check_line
 from relbook.lines.machines import exponential_machines, single_machines
+from relbook.lines.measures import Floats
 
 __all__ = ["ListedChain", "MixedRadix", "list_chain"]
 
@@ -92,18 +92,18 @@ class ListedChain:
     states: NDArray[np.int64]
     rates: sparse.csr_array
 
-    def throughput(self, p: ArrayLike) -> Any:
+    def throughput(self, p: ArrayLike) -> float | Floats:
         """Return the throughput under the state probabilities `p`, or under each row of `p`."""
         working = (self.states[:, -2:] > 0).all(axis=1)
         return self._mean(
             p, np.where(working, exponential_machines(self.line.machines)[-1].rate, 0)
         )
 
-    def wip(self, p: ArrayLike) -> Any:
+    def wip(self, p: ArrayLike) -> float | Floats:
         """Return the mean sum of the levels under `p`, or under each row of `p`."""
         return self._mean(p, self.states[:, 1::2].sum(axis=1))
 
-    def _mean(self, p: ArrayLike, values: NDArray) -> Any:
+    def _mean(self, p: ArrayLike, values: NDArray) -> float | Floats:
         try:
             p = np.asarray(p, dtype=float)
         except (TypeError, ValueError):

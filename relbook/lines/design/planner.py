@@ -5,7 +5,6 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -15,6 +14,7 @@ from relbook.lines.design import search
 from relbook.lines.design.evaluator import Evaluator, is_exponential
 from relbook.lines.design.search import TIE, Buffers
 from relbook.lines.line import Line
+from relbook.lines.measures import Floats
 from relbook.lines.simulation.estimates import student
 
 __all__ = ["Allocation", "Planner"]
@@ -134,7 +134,7 @@ class Planner:
         """
         base = self.evaluator
         fresh = replace(base, parts=base.parts // 2, seed=base.seed + 2)
-        paces: dict[Buffers, Any] = {}  # the time a part, in each batch
+        paces: dict[Buffers, Floats] = {}  # the time a part, in each batch
         for _ in range(ROUNDS):
             if not (new := [c for c in dict.fromkeys(rivals) if c not in paces]):
                 break

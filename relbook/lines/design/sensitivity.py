@@ -4,13 +4,13 @@ import warnings
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from itertools import product
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from relbook._base.checks import Seed, real
 from relbook._base.inputs import warn
-from relbook._base.laws import sample
+from relbook._base.laws import mean_time, sample
 from relbook._base.progress import progress_bar
 from relbook.lines.decomposition import repair_classes
 from relbook.lines.design.evaluator import Evaluator
@@ -20,6 +20,8 @@ from relbook.lines.measures import Floats
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from relbook._base.aliases import TimeDistribution
 
 __all__ = ["Sensitivity", "bottleneck"]
 
@@ -79,14 +81,14 @@ class Sensitivity:
 class _Stretched:
     """A SciPy distribution with every time multiplied by `factor`, on the same random numbers."""
 
-    law: Any
+    law: "TimeDistribution"
     factor: float
 
-    def rvs(self, size: int, random_state: np.random.Generator) -> Any:
+    def rvs(self, size: int, random_state: np.random.Generator) -> Floats:
         return self.factor * sample(self.law, size, random_state)
 
     def mean(self) -> float:
-        return self.factor * float(self.law.mean())
+        return self.factor * mean_time(self.law)
 
     def support(self) -> tuple[float, ...]:
         return tuple(self.factor * max(float(end), 0.0) for end in self.law.support())

@@ -7,7 +7,7 @@ to cross both twins they move as one, and the start is forgotten.
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -25,6 +25,9 @@ from relbook.lines.machines import (
 from relbook.lines.measures import Floats
 from relbook.lines.simulation.engines import choose, run_to, start_seeded
 from relbook.lines.simulation.recursion import Reading
+
+if TYPE_CHECKING:
+    from relbook._base.aliases import TimeDistribution
 
 __all__ = ["Doubts", "automatic_warmup"]
 
@@ -70,7 +73,7 @@ def automatic_warmup(line: Layout, seed: int, most: int) -> tuple[int, float]:
     return needed, time
 
 
-def _draw(law: Any) -> Floats:
+def _draw(law: "float | TimeDistribution") -> Floats:
     """Return enough times from a distribution to judge its shape, in units of their mean."""
     times = sample(law, 2**14, np.random.default_rng(0))
     return times / (times.mean() or 1.0)

@@ -1,7 +1,6 @@
 """Choose the quicker engine for a line, and drive it to a number of parts or to an instant."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
 
 import numpy as np
 
@@ -65,7 +64,7 @@ def start(line: Layout, method: str, draws: Draws) -> Recursion:
     return Recursion(line.buffers, draws, failures)
 
 
-def run_to(engine: Engine, stop: int, report: Callable[[float], Any] = int) -> Reading:
+def run_to(engine: Engine, stop: int, report: Callable[[float], object] = int) -> Reading:
     """Make the parts up to `stop`, a block at a time, and read the line as the last one leaves."""
     while (left := stop - engine.made) > 0:
         step = min(left, engine.block)

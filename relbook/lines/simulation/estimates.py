@@ -8,7 +8,7 @@ Student's, on the residual of each sample once that ratio is taken out.
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -29,6 +29,8 @@ FEW_SAMPLES = 8  # that saw a condition at all
 NAMES = ("throughput", "wip", "flow_time", "waiting", *CONDITIONS)
 
 Ratios = dict[str, tuple[Floats, Floats]]
+# A float, or an array with one entry a machine or buffer. The measure's name decides which.
+Estimate: TypeAlias = Any
 
 
 def ratios(parts: Floats, times: Floats, totals: Floats, machines: Sequence[int]) -> Ratios:
@@ -46,12 +48,12 @@ def ratios(parts: Floats, times: Floats, totals: Floats, machines: Sequence[int]
     return found
 
 
-def estimate(numerator: Floats, denominator: Floats) -> Any:
+def estimate(numerator: Floats, denominator: Floats) -> Estimate:
     """Return the ratio of the totals: a float, or an array with one entry a machine or buffer."""
     return _plain(numerator.sum(axis=0) / denominator.sum(axis=0))
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: Estimate) -> Estimate:
     return value if np.ndim(value) else float(value)
 
 
@@ -98,11 +100,11 @@ class Simulation(Measures):
     output: Ints = field(kw_only=True, default=None)  # type: ignore[arg-type]
     duration: Floats = field(kw_only=True, default=None)  # type: ignore[arg-type]
 
-    def standard_error(self, name: str) -> Any:
+    def standard_error(self, name: str) -> Estimate:
         """Return the estimated standard deviation of a measure; see :meth:`interval`."""
         return self._error(name)[0]
 
-    def interval(self, name: str, level: float = 0.95) -> tuple[Any, Any]:
+    def interval(self, name: str, level: float = 0.95) -> tuple[Estimate, Estimate]:
         """Return a confidence interval ``(low, high)`` for a measure.
 
         It rests on the replications if there are several, and otherwise on 16 batches of the one
@@ -128,7 +130,7 @@ class Simulation(Measures):
         highest = 1.0 if name in CONDITIONS else np.inf
         return _plain(np.maximum(value - reach, 0)), _plain(np.minimum(value + reach, highest))
 
-    def _error(self, name: str) -> tuple[Any, int]:
+    def _error(self, name: str) -> tuple[Estimate, int]:
         numerator, denominator = self._ratios[one_of("name", name, NAMES)]
         if len(numerator) < 2:
             raise ValueError(

@@ -233,7 +233,7 @@ def _replicate(
     timed: bool,
     seed: int,
     replication: int,
-    report: Callable[[float], Any] = int,
+    report: Callable[[float], object] = int,
 ) -> list[Reading]:
     """Read one run at each mark: an instant if it is `timed`, and otherwise a number of parts."""
     engine = start_seeded(line, method, seed, replication, stocks)

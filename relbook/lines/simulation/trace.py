@@ -1,8 +1,7 @@
 """The full history of a short run."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -58,7 +57,7 @@ class Trace:
     def __repr__(self) -> str:
         return f"Trace(machines={len(self.left)}, horizon={self.horizon:.6g})"
 
-    def _repr_png_(self) -> Any:
+    def _repr_png_(self) -> tuple[bytes, Mapping[str, object]] | None:
         from relbook.show.traces import picture
 
         return picture(self)

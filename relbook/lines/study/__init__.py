@@ -4,11 +4,11 @@ A *failure list* gives, for one machine with a fixed cycle, the parts that fail 
 and the time that each repair takes: a mapping ``{part: time}``, or rows ``(part, time)``.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from relbook._base.checks import Seed, TooLarge, listed, one_of, whole
 from relbook.lines.line import Line, check_line
@@ -27,6 +27,8 @@ __all__ = ["Replay", "failure_lists", "replay", "trace"]
 
 METHODS = ("recursion", "skipping", "piece-by-piece", "approximate")
 MOST_FAILURES = 30_000_000
+
+FailureList = Mapping[int, float] | ArrayLike
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,7 +112,7 @@ def failure_lists(line: Line, parts: int, rng: Seed = None) -> list[Floats]:
     return [np.array([at + 1, lost]).T for at, lost in drawn]
 
 
-def _scenario(name: str, cycle: float, failures: Any) -> Scenario:
+def _scenario(name: str, cycle: float, failures: FailureList) -> Scenario:
     rule = f"{name} must be {{part: repair time}} or rows (part, repair time)"
     try:
         given = list(failures.items()) if isinstance(failures, Mapping) else failures
@@ -133,7 +135,7 @@ def _scenario(name: str, cycle: float, failures: Any) -> Scenario:
     return Scenario(cycle, at - 1, lost)
 
 
-def _draws(line: Line, failures: Any) -> Draws:
+def _draws(line: Line, failures: Iterable[FailureList]) -> Draws:
     cycles = _cycles(line)
     failures = listed("failures", failures, "failure lists such as {2: 45}, one entry a machine")
     if len(failures) != len(cycles):
@@ -144,7 +146,9 @@ def _draws(line: Line, failures: Any) -> Draws:
     return Draws([_scenario(f"failures[{i}]", c, failures[i]) for i, c in enumerate(cycles)])
 
 
-def replay(line: Line, parts: int, failures: Sequence[Any], method: str = "recursion") -> Replay:
+def replay(
+    line: Line, parts: int, failures: Iterable[FailureList], method: str = "recursion"
+) -> Replay:
     """Run a line from empty until `parts` parts have left it, with the failures given.
 
     Parameters
@@ -205,7 +209,7 @@ def replay(line: Line, parts: int, failures: Sequence[Any], method: str = "recur
     return Replay(parts, *approximate(cycle, line.buffers, parts, lists))
 
 
-def trace(line: Line, parts: int, failures: Sequence[Any]) -> Trace:
+def trace(line: Line, parts: int, failures: Iterable[FailureList]) -> Trace:
     """Return the full history of a short run with the failures given.
 
     Examples
