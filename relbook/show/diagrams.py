@@ -1,32 +1,36 @@
 """A picture of any system, with its failed components marked or a value painted on each."""
 
 import textwrap
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, SupportsFloat, TypeAlias
 
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import Normalize
+from matplotlib.colors import Normalize, to_rgba
+from matplotlib.typing import ColorType
+from numpy.typing import ArrayLike
 
 from relbook import importance
 from relbook._base.checks import TooLarge, whole
 from relbook._base.inputs import by_label
 from relbook.show.figures import blank, png
 from relbook.show.layout import draw_system, is_map
-from relbook.show.sketch import Sketch, Symbols
+from relbook.show.sketch import Paint, Sketch, Symbols
 from relbook.show.style import FAILED, INK, NEUTRAL, PALE, SHADES, STYLE, TINT, WORKING, canvas
 from relbook.show.trees import draw_tree
 from relbook.systems import System
 from relbook.systems.system import require_system
 
 if TYPE_CHECKING:
-    from relbook._base.aliases import Probabilities
+    from relbook._base.aliases import ByLabel, Probabilities
+    from relbook.show.maps import Positions
 
 MAX_MARKED = 400
 
-Paint = Callable[[Any], tuple[Any, Any]]
+# A number for each component, in order or by label.
+Values: TypeAlias = "ArrayLike | Sequence[SupportsFloat] | ByLabel[SupportsFloat]"
 
 
 def diagram(
@@ -34,10 +38,10 @@ def diagram(
     ax: Axes | None = None,
     *,
     failed: Iterable[Hashable] | None = None,
-    values: Any = None,
+    values: "Values | None" = None,
     label: str = "",
     limits: tuple[float, float] | None = None,
-    positions: Any = None,
+    positions: "Positions | None" = None,
     symbols: Symbols = None,
 ) -> Axes:
     """Draw a system as a block diagram, a fault tree, a network, a row, a circle or a grid.
@@ -107,7 +111,7 @@ def fault_tree(
     depth: int | None = None,
     ax: Axes | None = None,
     failed: Iterable[Hashable] | None = None,
-    values: Any = None,
+    values: "Values | None" = None,
     label: str = "",
 ) -> Axes:
     """Draw a fault tree in the usual symbols. A block diagram is drawn as its tree.
@@ -144,8 +148,9 @@ def fault_tree(
     else:
         paint, shades = _by_value(system, values, None)
 
-    def darkest(gate: System) -> Any:
-        return min((paint(event)[0] for event in gate.components), key=sum) if shades else PALE
+    def darkest(gate: System) -> ColorType:
+        fills = (paint(event)[0] for event in gate.components)
+        return min(fills, key=lambda fill: sum(to_rgba(fill))) if shades else PALE
 
     sketch = Sketch()
     levels = None if depth is None else whole("depth", depth)
@@ -208,7 +213,7 @@ def _by_state(system: System, failed: Iterable[Hashable]) -> Paint:
     return lambda name: (FAILED, FAILED) if name in down else (TINT, WORKING)
 
 
-def _floats(values: Any) -> np.ndarray:
+def _floats(values: object) -> np.ndarray:
     """Return `values` as an array of floats, or nan if they are not numbers."""
     try:
         return np.asarray(values, dtype=float)
@@ -217,7 +222,7 @@ def _floats(values: Any) -> np.ndarray:
 
 
 def _by_value(
-    system: System, values: Any, limits: Sequence[float] | None
+    system: System, values: Values, limits: Sequence[float] | None
 ) -> tuple[Paint, ScalarMappable]:
     numbers = _floats(by_label("values", values, system.components))
     if numbers.shape != (system.n,) or np.isnan(numbers).any():

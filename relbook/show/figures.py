@@ -11,7 +11,7 @@ from base64 import b64encode
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import matplotlib as mpl
 import numpy as np
@@ -26,6 +26,9 @@ from relbook.show.style import HEIGHT, STYLE, WIDTH, inches
 
 DPI = 170
 SCREEN_DPI = 100
+
+# One Axes, or an array of them. The options of `Figure.subplots` decide which.
+Subplots: TypeAlias = Any
 
 
 def is_static() -> bool:
@@ -118,7 +121,7 @@ def figure(
     width: float = WIDTH,
     height: float = HEIGHT,
     **subplots: Any,
-) -> Iterator[Any]:
+) -> Iterator[Subplots]:
     """Give axes in the book's style, and show the figure with its caption when the block ends.
 
     Parameters

@@ -4,7 +4,7 @@ import inspect
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import networkx as nx
 import numpy as np
@@ -25,8 +25,9 @@ from relbook.systems.system import require_system
 
 if TYPE_CHECKING:
     from matplotlib.axis import Axis
+    from matplotlib.collections import QuadMesh
 
-    from relbook._base.aliases import Probabilities
+    from relbook._base.aliases import Lifetimes, Probabilities
 
 __all__ = ["against_p", "against_time", "hasse", "joint_matrix", "side_by_side"]
 
@@ -131,8 +132,8 @@ def _cells(
     span: tuple[float, float],
     values: np.ndarray,
     style: str,
-    bold: Any = False,
-) -> Any:
+    bold: ArrayLike = False,
+) -> "QuadMesh":
     """Draw a matrix with its first row on top, and write in the values if there is room."""
     rows, columns = shades.shape
     small = max(rows, columns) <= MOST_WRITTEN
@@ -141,7 +142,7 @@ def _cells(
     image.set_clim(*span)
     bold, size = np.broadcast_to(bold, shades.shape), min(10, 78 / columns)
     for row, column in np.argwhere(~np.isnan(values) & small):
-        fill: Any = image.to_rgba(shades[row, column])
+        fill = tuple(image.to_rgba(shades[row, column]))
         value, ink = values[row, column], ink_on(fill)
         text = "∞" if np.isposinf(value) else format(value, style).rstrip(".")
         if text[1:] == "0.00":  # too small to show, so the sign stands alone
@@ -198,7 +199,7 @@ def against_p(
 
 def against_time(
     system: System,
-    lifetimes: Any,
+    lifetimes: "Lifetimes",
     t: ArrayLike,
     measure: Measure = importance.birnbaum,
     ax: Axes | None = None,
@@ -316,7 +317,7 @@ def hasse(system: System, order: str = "link", ax: Axes | None = None) -> Axes:
     return sketch.draw(ax)
 
 
-def _layered(graph: nx.DiGraph) -> tuple[nx.DiGraph, dict[Any, np.ndarray]]:
+def _layered(graph: nx.DiGraph) -> tuple[nx.DiGraph, dict[Hashable, np.ndarray]]:
     """Set the nodes in rows. A line that skips a row gets a place in it, to pass between boxes."""
     rows = [sorted(row) for row in nx.topological_generations(graph)]
     depth = {node: d for d, row in enumerate(rows) for node in row}
@@ -327,7 +328,7 @@ def _layered(graph: nx.DiGraph) -> tuple[nx.DiGraph, dict[Any, np.ndarray]]:
         for bend in bends:
             rows[bend[2]].append(bend)
         bent.add_edges_from(pairwise([upper, *bends, lower]))
-    x: dict[Any, float] = {}
+    x: dict[Hashable, float] = {}
     for neighbours, sweep in [(bent.pred, rows), (bent.succ, rows[::-1])] * 3 + [(bent.pred, rows)]:
         for row in sweep:  # each node moves towards its neighbours, which undoes most crossings
             pull = {v: np.mean([x[u] for u in neighbours[v]] or [x.get(v, 0)]) for v in row}

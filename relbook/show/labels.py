@@ -1,7 +1,7 @@
 """Labels set beside the curves and points they name, in place of a legend."""
 
 import numbers
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -13,6 +13,8 @@ from relbook.show.style import HIGHLIGHT, require_axes
 
 if TYPE_CHECKING:
     from matplotlib.typing import ColorType
+
+    from relbook.show.sketch import Point
 
 _SIDES = {
     "above": (0, 1),
@@ -28,13 +30,13 @@ _LINE_HEIGHT = 13  # points
 
 
 def _beside(
-    ax: Axes, point: Any, text: str, side: str, colour: "ColorType", gap: float
+    ax: Axes, point: "Point", text: str, side: str, colour: "ColorType", gap: float
 ) -> Annotation:
     dx, dy = _SIDES[one_of("side", side, list(_SIDES))]
     gap /= np.hypot(dx, dy)
     return ax.annotate(
         text,
-        point,
+        (point[0], point[1]),
         xytext=(gap * dx, gap * dy),
         textcoords="offset points",
         ha=("right", "center", "left")[dx + 1],
@@ -85,14 +87,15 @@ def label_curves(ax: Axes) -> None:
     require_axes(ax)
     ax.autoscale_view()
     to_axes = ax.transScale + ax.transLimits
-    ends: list[Any] = []
+    ends: list[tuple[float, float, Line2D]] = []
     for line in ax.get_lines():
         points = to_axes.transform(np.asarray(line.get_xydata()))
         if line.get_transform() != ax.transData:  # a rule from axhline spans the axes
             points = (line.get_transform() - ax.transAxes).transform(np.asarray(line.get_xydata()))
         seen = points[(np.abs(points - 0.5) <= 0.501).all(axis=1)]
         if len(seen) and not str(line.get_label()).startswith("_"):
-            ends.append((*seen[np.argmax(seen[:, 0])], line))
+            x, y = seen[np.argmax(seen[:, 0])]
+            ends.append((x, y, line))
     ends.sort(key=lambda end: end[1])
     step = _LINE_HEIGHT / (0.9 * ax.bbox.height * 72 / ax.figure.dpi)
     for column in {round(x * 5) for x, _, _ in ends}:

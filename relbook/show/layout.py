@@ -1,17 +1,20 @@
 """Where the components of a system go on the page, according to its shape."""
 
-from collections.abc import Callable, Hashable, Sequence
-from typing import Any
+from collections.abc import Hashable, Sequence
+from typing import TYPE_CHECKING
 
 from relbook.show.blocks import LEAD, Block, between_terminals, in_parallel, in_series, omitted
 from relbook.show.maps import draw_map
 from relbook.show.networks import network_block
-from relbook.show.sketch import BOX, Sketch, box_width
+from relbook.show.sketch import BOX, Paint, Point, Sketch, box_width
 from relbook.show.strings import Snake, Track
 from relbook.show.style import NEUTRAL, PALE
 from relbook.show.trees import draw_tree, is_tree
 from relbook.systems import System
 from relbook.systems.shapes import Gate, Grid, Network, Row
+
+if TYPE_CHECKING:
+    from relbook.show.maps import Positions
 
 MAX_EDGES = 48  # drawn with a box on each; a larger network is a map
 MAX_SPREAD = 250  # nodes on a map, if their positions are to be found
@@ -25,10 +28,10 @@ MAX_SNAKE = 8.6  # the width of a line that runs to and fro
 def draw_system(
     sketch: Sketch,
     system: System,
-    paint: Callable[[Any], tuple[Any, Any]],
+    paint: Paint,
     *,
     whole: bool,
-    positions: Any = None,
+    positions: "Positions | None" = None,
 ) -> None:
     """Draw `system`; ``paint(label)`` gives a component's fill and outline.
 
@@ -43,7 +46,7 @@ def draw_system(
         _Arranger(sketch, paint, whole).top(system)
 
 
-def is_map(system: System, positions: Any) -> bool:
+def is_map(system: System, positions: "Positions | None") -> bool:
     """Tell whether a system is drawn as a map."""
     shape = system.shape
     if not isinstance(shape, Network):
@@ -55,7 +58,7 @@ def is_map(system: System, positions: Any) -> bool:
     )
 
 
-def _as_gate(system: System) -> tuple[int, Sequence[Any]] | None:
+def _as_gate(system: System) -> tuple[int, Sequence[Hashable | System]] | None:
     """Return how many parts must work, and the parts, if that describes the system."""
     shape = system.shape
     if isinstance(shape, Gate):
@@ -67,11 +70,11 @@ def _as_gate(system: System) -> tuple[int, Sequence[Any]] | None:
 
 
 class _Arranger:
-    def __init__(self, sketch: Sketch, paint: Callable[[Any], tuple[Any, Any]], whole: bool):
+    def __init__(self, sketch: Sketch, paint: Paint, whole: bool):
         self.sketch, self.paint, self.whole = sketch, paint, whole
         self.boxes = 0
 
-    def component(self, at: Any, label: Hashable, pill: bool = False) -> None:
+    def component(self, at: Point, label: Hashable, pill: bool = False) -> None:
         self.sketch.box(at, str(label), *self.paint(label), pill=pill)
 
     def chosen(self, count: int, most: int) -> list[int | None]:
@@ -96,7 +99,7 @@ class _Arranger:
         else:
             between_terminals(self.sketch, self.framed(system))
 
-    def block(self, part: Any, depth: int) -> Block:
+    def block(self, part: Hashable | System, depth: int) -> Block:
         """Lay out a label or a system as a piece of a block diagram."""
         if not isinstance(part, System):
             self.boxes += 1
@@ -149,13 +152,13 @@ class _Arranger:
 
         return Block(width, height, place)
 
-    def bead(self, at: Any, label: Hashable, dots: str) -> None:
+    def bead(self, at: Point, label: Hashable, dots: str) -> None:
         if label is None:
             self.sketch.text(at, dots, NEUTRAL)
         else:
             self.component(at, label, pill=True)
 
-    def row(self, shape: Row, labels: Sequence[Any]) -> None:
+    def row(self, shape: Row, labels: Sequence[Hashable]) -> None:
         """Draw beads on a band, which unlike a wire does not suggest a series system."""
         most_in_line = 12 if len(labels) < 1000 else 9  # long labels need wider beads
         places = self.chosen(len(labels), 16 if shape.circular else most_in_line)
@@ -181,7 +184,7 @@ class _Arranger:
             text = f"{shape.k} within {shape.span}" if is_window else f"{shape.span} in a row"
             track.bracket(self.sketch, 0, shape.span - 1, text, 0.27)
 
-    def grid(self, shape: Grid, labels: Sequence[Any]) -> None:
+    def grid(self, shape: Grid, labels: Sequence[Hashable]) -> None:
         rows, columns = self.chosen(shape.rows, 8), self.chosen(shape.columns, 12)
         cells = {
             (x, y): None if i is None or j is None else labels[i * shape.columns + j]

@@ -1,7 +1,7 @@
 """Pictures of production lines. In a notebook, lines and their results draw themselves."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TypedDict
 
 import matplotlib as mpl
 import numpy as np
@@ -34,6 +34,13 @@ FILLS = dict(zip(CONDITIONS, (WORKING, DOWN, BLOCKED, STARVED), strict=True))
 MACHINE, PLACE, GAP, ROW = 0.5, 0.17, 0.2, 1.0  # inches
 MOST_PLACES = 4  # a longer buffer is drawn as a box with its size
 MOST_MACHINES = 60
+
+
+class Metadata(TypedDict):
+    """What a notebook is told about a PNG."""
+
+    width: int  # in pixels
+    alt: str
 
 
 def _sketch(line: Line) -> Sketch:
@@ -154,7 +161,7 @@ def _height(machines: int) -> float:
     return 1.15 + 0.3 * min(machines, 16)
 
 
-def picture(thing: Line | Measures) -> tuple[bytes, dict[str, Any]]:
+def picture(thing: Line | Measures) -> tuple[bytes, Metadata]:
     """Return the PNG that a notebook shows for a line or a result, with its metadata."""
     with mpl.rc_context(STYLE):
         if isinstance(thing, Line):

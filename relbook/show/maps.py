@@ -1,8 +1,8 @@
 """A network as a map: nodes where they stand, and each edge a line in its component's colour."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from collections.abc import Hashable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,9 +10,15 @@ from numpy.typing import NDArray
 from relbook._base.checks import one_of
 from relbook._base.inputs import is_frame
 from relbook.show.networks import name_node, spread_out
-from relbook.show.sketch import Mark, Sketch, Tagged, arc
+from relbook.show.sketch import Mark, Paint, Sketch, Tagged, arc
 from relbook.show.style import INK, NEUTRAL, PALE
 from relbook.systems.shapes import Network
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+    from pandas import DataFrame
+
+    from relbook._base.aliases import ByLabel
 
 SIDE = 5.6  # inches
 MOST_NAMED = 30  # nodes, or on a larger map terminals
@@ -23,13 +29,16 @@ OUTLINES = {  # in inches; a pump points along its link
     "reservoir": [(-0.08, -0.08), (0.08, -0.08), (0.15, 0.08), (-0.15, 0.08)],
 }
 
+# Where the nodes stand: a mapping from node to (x, y), or a table with the columns "x" and "y".
+Positions: TypeAlias = "ByLabel[ArrayLike] | DataFrame"
+
 
 def draw_map(
     sketch: Sketch,
     shape: Network,
-    labels: Sequence[Any],
-    paint: Callable[[Any], tuple[Any, Any]],
-    positions: Any,
+    labels: Sequence[Hashable],
+    paint: Paint,
+    positions: "Positions | None",
 ) -> None:
     """Draw a network with its nodes at `positions`, or if that is None, spread out."""
     at = spread_out(shape) if positions is None else _checked(positions, shape)
@@ -60,7 +69,7 @@ def draw_map(
         written = sketch.marks[-1].measures  # the next name must keep away from this one too
         wires = np.vstack([wires, (written["x"], written["y"])])
 
-    earlier: Counter[frozenset[Any]] = Counter()  # twins bow out, so that none hides another
+    earlier: Counter[frozenset[Hashable]] = Counter()  # twins bow out, so that none hides another
     for i, (u, v) in enumerate(shape.edges):
         twins = earlier[frozenset((u, v))]
         earlier[frozenset((u, v))] += 1
@@ -108,7 +117,7 @@ def _pin(marks: list[Mark], point: NDArray) -> None:
         mark.measures.update(cx=point[0], cy=point[1])
 
 
-def _checked(positions: Any, shape: Network) -> dict[Any, NDArray]:
+def _checked(positions: Any, shape: Network) -> dict[Hashable, NDArray]:
     if is_frame(positions) and {"x", "y"} <= set(positions.columns):
         positions = dict(zip(positions.index, positions[["x", "y"]].to_numpy(), strict=True))
     if not isinstance(positions, Mapping):

@@ -2,18 +2,17 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from relbook.show.blocks import Block
-from relbook.show.sketch import BOX, Sketch, arc, box_width
+from relbook.show.sketch import BOX, Point, Sketch, arc, box_width
 from relbook.show.style import INK, NEUTRAL
 from relbook.systems.shapes import Network
 
 
-def spread_out(shape: Network) -> dict[Any, NDArray]:
+def spread_out(shape: Network) -> dict[Hashable, NDArray]:
     """Place the nodes so that distances on the page follow distances in the network."""
     import networkx as nx
 
@@ -37,7 +36,7 @@ def spread_out(shape: Network) -> dict[Any, NDArray]:
     return dict(zip(nodes, np.column_stack([1.3 * points.real, points.imag]), strict=True))
 
 
-def _paths(shape: Network, at: dict[Any, NDArray], box: NDArray) -> dict[int, NDArray]:
+def _paths(shape: Network, at: dict[Hashable, NDArray], box: NDArray) -> dict[int, NDArray]:
     """Route each edge: straight if it can be, and bowed round its twins or a node in its way."""
     twins = defaultdict(list)
     for i, ends in enumerate(shape.edges):
@@ -75,8 +74,8 @@ def _boxes(paths: dict[int, NDArray], nodes: list[NDArray], box: NDArray) -> tup
 def network_block(
     sketch: Sketch,
     shape: Network,
-    labels: Sequence[Any],
-    component: Callable[[Any, Any], None],
+    labels: Sequence[Hashable],
+    component: Callable[[Point, Hashable], None],
     *,
     nested: bool,
 ) -> Block:

@@ -7,7 +7,7 @@ It also keeps a plain list of its marks, from which a live figure draws the same
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -17,13 +17,13 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Circle, FancyBboxPatch, Polygon
 from matplotlib.text import Text
 from matplotlib.textpath import text_to_path
+from matplotlib.typing import ColorType, LineStyleType
 from numpy.typing import ArrayLike, NDArray
 
 from relbook.show.style import INK, NEUTRAL, WIDTH, canvas, ink_on
 
 if TYPE_CHECKING:
     from matplotlib.backend_bases import RendererBase
-    from matplotlib.typing import ColorType
 
 FONT = 10.5
 BOX = 0.32  # the height of a box, and its least width
@@ -32,6 +32,11 @@ MAX_ZOOM = 1.15
 ROOM = 9.6  # the width beyond which a diagram folds into rows
 
 Symbols = Mapping[Hashable, str] | None  # which parts of a map are pumps, tanks and reservoirs
+Point = tuple[float, float] | NDArray
+Points = Sequence[Point] | NDArray
+Paint = Callable[[Hashable], tuple[ColorType, ColorType]]  # from a label to its fill and outline
+# What a colour stands for: a label, a subsystem, or the numbers of a place in a trellis.
+Thing: TypeAlias = Any
 
 
 @lru_cache(maxsize=4096)
@@ -51,17 +56,17 @@ def box_width(text: str, math: bool = False) -> float:
 class Tagged(str):
     """A colour that says what it stands for, so that a live figure can find what is drawn in it."""
 
-    thing: Any
+    thing: Thing
 
 
-def stands_for(thing: object, colour: str) -> Tagged:
+def stands_for(thing: Thing, colour: str) -> Tagged:
     """Return `colour`, tagged with a component's label or with a part of the system."""
     tagged = Tagged(colour)
     tagged.thing = thing
     return tagged
 
 
-def _ink(fill: "ColorType") -> Any:
+def _ink(fill: ColorType) -> str:
     """Return the colour for text on `fill`. It stands for the same thing."""
     return stands_for(fill.thing, ink_on(fill)) if isinstance(fill, Tagged) else ink_on(fill)
 
@@ -71,9 +76,9 @@ class Mark:
     """One stroke of a sketch: the name of its SVG element, its measures in inches, its colours."""
 
     element: str
-    measures: dict[str, Any]
-    fill: Any = "none"
-    edge: Any = "none"
+    measures: dict[str, Any]  # numbers, but for the entry "points"
+    fill: ColorType = "none"
+    edge: ColorType = "none"
     text: str = ""
 
 
@@ -121,19 +126,19 @@ class Sketch:
         self._low = np.full(2, np.inf)
         self._high = np.full(2, -np.inf)
 
-    def _cover(self, points: ArrayLike, pad: ArrayLike = 0.0) -> None:
-        points = np.atleast_2d(points)
+    def _cover(self, points: Point | Points, pad: ArrayLike = 0.0) -> None:
+        points = np.atleast_2d(np.asarray(points))
         self._low = np.minimum(self._low, points.min(axis=0) - pad)
         self._high = np.maximum(self._high, points.max(axis=0) + pad)
 
-    def _patch(self, patch: Any) -> None:
+    def _patch(self, patch: Artist) -> None:
         self._parts.append(lambda ax: ax.add_artist(patch).set(clip_on=False, in_layout=False))
 
     def text(
         self,
-        at: Any,
+        at: Point,
         text: str,
-        colour: Any = INK,
+        colour: ColorType = INK,
         *,
         scale: float = 1,
         ha: str = "center",
@@ -153,10 +158,10 @@ class Sketch:
 
     def box(
         self,
-        at: Any,
+        at: Point,
         text: str,
-        fill: "ColorType",
-        edge: "ColorType" = INK,
+        fill: ColorType,
+        edge: ColorType = INK,
         *,
         width: float | None = None,
         height: float = BOX,
@@ -175,25 +180,21 @@ class Sketch:
         slack = 0.75 * 2 * half[0] / max(text_width(text, self.math), 0.01)
         self.text(at, text, _ink(fill), slack=np.clip(slack, 1, 1.1 if "\n" in text else 1.5))
 
-    def circle(
-        self, at: Any, text: str, fill: "ColorType", edge: "ColorType", radius: float
-    ) -> None:
+    def circle(self, at: Point, text: str, fill: ColorType, edge: ColorType, radius: float) -> None:
         """Draw a circle with a short label inside, or none."""
         self.dot(at, fill, edge, radius)
         if text:
             self.text(at, text, _ink(fill))
 
     def dot(
-        self, at: Any, fill: "ColorType" = INK, edge: "ColorType" = INK, radius: float = 0.035
+        self, at: Point, fill: ColorType = INK, edge: ColorType = INK, radius: float = 0.035
     ) -> None:
         """Draw a junction or a terminal."""
-        self._patch(Circle(tuple(at), radius, fc=fill, ec=edge, lw=1.1, zorder=4))
+        self._patch(Circle((at[0], at[1]), radius, fc=fill, ec=edge, lw=1.1, zorder=4))
         self._cover(at, radius)
         self.marks.append(Mark("circle", {"cx": at[0], "cy": at[1], "r": radius}, fill, edge))
 
-    def polygon(
-        self, points: Sequence[Any] | NDArray, fill: "ColorType", edge: "ColorType" = INK
-    ) -> None:
+    def polygon(self, points: Points, fill: ColorType, edge: ColorType = INK) -> None:
         """Draw a closed outline, such as a gate or the head of an arrow."""
         self._patch(Polygon(np.asarray(points), fc=fill, ec=edge, lw=1.1, zorder=2))
         self._cover(points)
@@ -201,14 +202,14 @@ class Sketch:
 
     def wire(
         self,
-        points: Sequence[Any] | NDArray,
-        colour: Any = NEUTRAL,
+        points: Points,
+        colour: ColorType = NEUTRAL,
         *,
-        dashes: Any = "-",
+        dashes: LineStyleType = "-",
         lw: float = 1.3,
     ) -> None:
         """Join `points` with straight lines."""
-        x, y = np.transpose(points)
+        x, y = np.asarray(points).T
         self._patch(Line2D(x, y, color=colour, ls=dashes, lw=lw, zorder=1))
         self._cover(points)
         measures = {"points": points, "stroke-width": lw / 72}
@@ -217,7 +218,7 @@ class Sketch:
         self.marks.append(Mark("polyline", measures, edge=colour))
 
     def arrow(
-        self, points: Sequence[Any] | NDArray, colour: "ColorType" = NEUTRAL, *, dashes: Any = "-"
+        self, points: Points, colour: ColorType = NEUTRAL, *, dashes: LineStyleType = "-"
     ) -> None:
         """Draw a wire with a head at its last point."""
         path = np.asarray(points, dtype=float)
@@ -228,7 +229,7 @@ class Sketch:
         self.wire([*shaft, base], colour, dashes=dashes)
         self.polygon([tip, base + across, base - across], colour, "none")
 
-    def footnote(self, text: str, colour: "ColorType") -> None:
+    def footnote(self, text: str, colour: ColorType) -> None:
         """Write `text` under all that has been drawn."""
         middle = (self._low[0] + self._high[0]) / 2
         self._low[1] -= 0.08

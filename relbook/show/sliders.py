@@ -8,19 +8,22 @@ from base64 import b64decode, b64encode
 from collections.abc import Callable, Iterable
 from functools import cache
 from itertools import islice
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import matplotlib as mpl
 from IPython.display import display
 from PIL import Image
 
 from relbook._base.checks import TooLarge
-from relbook.show.figures import SCREEN_DPI, Words, blank, img, is_static, png
+from relbook.show.figures import SCREEN_DPI, Subplots, Words, blank, img, is_static, png
 from relbook.show.markup import formatted, plain
 from relbook.show.style import HEIGHT, STYLE, WIDTH
 
 if TYPE_CHECKING:
     from ipywidgets import VBox
+    from traitlets import Bunch
+
+T = TypeVar("T")
 
 MAX_FRAMES = 60
 WIDGET = "application/vnd.jupyter.widget-view+json"
@@ -41,11 +44,11 @@ _ON_INPUT = (
 
 
 def slider(
-    draw: Callable[[Any, Any], object],
+    draw: Callable[[Subplots, T], object],
     label: str,
-    values: Iterable[Any],
+    values: Iterable[T],
     *,
-    start: Any = None,
+    start: T | None = None,
     claim: str,
     caption: str = "",
     alt: str,
@@ -137,7 +140,7 @@ def as_html(
     return _control(label, stops, first) + "".join(images)
 
 
-def _stops(values: Iterable[Any]) -> list[Any]:
+def _stops(values: Iterable[T]) -> list[T]:
     if not isinstance(values, Iterable):
         raise TypeError(f"values must be a sequence of stops, got {values!r}; try range(1, 11).")
     stops = list(islice(values, MAX_FRAMES + 1))
@@ -189,7 +192,7 @@ def _widget(
     )
     view = ipywidgets.HTML(frame(first))
 
-    def redraw(change: Any) -> None:
+    def redraw(change: "Bunch") -> None:
         try:
             view.value = frame(change.new)
         except Exception as error:  # a widget would hide it and keep the stale picture

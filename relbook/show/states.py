@@ -1,26 +1,32 @@
 """State-transition diagrams of small chains."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Hashable, Iterable, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.typing import ColorType
 from numpy.typing import NDArray
 
 from relbook._base.checks import TooLarge, flag
 from relbook.show.sketch import BOX, Sketch, arc, box_width, text_width
 from relbook.show.style import FAILED, INK, NEUTRAL, PALE
 
+if TYPE_CHECKING:
+    from relbook._base.aliases import ByLabel
+
 MAX_STATES = 60
 FAILURE_DASHES = (0, (3, 1.6))
 
+Arrow = tuple[Hashable, Hashable, ColorType]  # from, to, and its colour
+
 
 def transitions(
-    edges: Iterable[Sequence[Any]],
+    edges: Iterable[Sequence[object]],
     ax: Axes | None = None,
     *,
-    positions: Mapping[Any, tuple[float, float]] | None = None,
-    colours: Mapping[Any, Any] | None = None,
+    positions: "ByLabel[tuple[float, float]] | None" = None,
+    colours: "ByLabel[ColorType] | None" = None,
     start: Hashable = None,
     math: bool = False,
 ) -> Axes:
@@ -76,12 +82,12 @@ def transitions(
         dx, dy = np.abs(path - at[state]).T
         return np.hypot(np.maximum(dx - (widths[state] - BOX) / 2, 0), dy) - BOX / 2
 
-    taken: dict[Any, list[NDArray]] = {state: [] for state in states}
+    taken: dict[Hashable, list[NDArray]] = {state: [] for state in states}
     if start is not None:
         tip = at[start] - (widths[start] / 2 + 0.02, 0)
         sketch.arrow([tip - (0.28, 0), tip], INK)
         taken[start].append(np.array([-1.0, 0.0]))
-    drawn: list[tuple[Any, Any]] = []
+    drawn: list[tuple[Hashable, Hashable]] = []
     for (a, b, colour), label in sorted(arrows.items(), key=lambda item: item[0][0] == item[0][1]):
         if a == b:
             outward = _freest(taken[a])
@@ -107,9 +113,9 @@ def transitions(
     return sketch.draw(ax)
 
 
-def _merged(edges: Iterable[Sequence[Any]]) -> dict[tuple[Any, Any, Any], str]:
+def _merged(edges: Iterable[Sequence[object]]) -> dict[Arrow, str]:
     """Join the labels of arrows that share their ends and colour."""
-    labels: dict[tuple[Any, Any, Any], list[str]] = {}
+    labels: dict[Arrow, list[str]] = {}
     for edge in edges if np.iterable(edges) else [edges]:
         if not isinstance(edge, tuple | list) or len(edge) not in (3, 4):
             raise ValueError(f"each of edges must be (from, to, label), got {edge!r}.")

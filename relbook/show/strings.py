@@ -1,7 +1,6 @@
 """Components, or trials, set out along a line or round a circle."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -24,7 +23,7 @@ class Track:
         self.n, self.pitch, self.circular = n, pitch, circular
         self.radius = max(0.62, n * pitch / (2 * np.pi))
 
-    def at(self, place: Any, out: float = 0.0) -> NDArray:
+    def at(self, place: float | NDArray, out: float = 0.0) -> NDArray:
         """Return the point at `place`, moved `out` above the line or outside the circle."""
         if not self.circular:
             return np.stack(np.broadcast_arrays(place * self.pitch, out), axis=-1)
@@ -61,7 +60,7 @@ class Snake(Track):
         fit = max(2, int(room / pitch) - circular)
         self.abreast = fit - fit % 5 if fit > 10 else fit
 
-    def at(self, place: Any, out: float = 0.0) -> NDArray:
+    def at(self, place: float | NDArray, out: float = 0.0) -> NDArray:
         row = max(0, int(place // self.abreast))
         along = place - row * self.abreast
         column = self.abreast - 1 - along if row % 2 else along
@@ -80,11 +79,11 @@ class Snake(Track):
 
 
 def sequence(
-    outcomes: Iterable[Any],
+    outcomes: Iterable[object],
     ax: Axes | None = None,
     *,
     circular: bool = False,
-    spans: Iterable[Sequence[Any]] = (),
+    spans: Iterable[Sequence[int | str]] = (),
 ) -> Axes:
     """Draw numbered successes and failures along a line or round a circle.
 
@@ -119,7 +118,7 @@ def sequence(
 
 
 def sequence_sketch(
-    trials: Sequence[bool], letters: str, circular: bool, spans: Iterable[Sequence[Any]]
+    trials: Sequence[bool], letters: str, circular: bool, spans: Iterable[Sequence[int | str]]
 ) -> Sketch:
     """Lay out `sequence`, with ``letters[0]`` for a failure and ``letters[1]`` for a success."""
     n = len(trials)
@@ -149,7 +148,7 @@ def sequence_sketch(
     return sketch
 
 
-def _stretch(span: Sequence[Any], n: int, circular: bool) -> tuple[int, int, str]:
+def _stretch(span: Sequence[int | str], n: int, circular: bool) -> tuple[int, int, str]:
     """Return the first and last places of a span, from 0 and unwrapped, and its label."""
     if not isinstance(span, tuple | list) or len(span) not in (2, 3):
         raise ValueError(f"each of spans must be (first, last, label), got {span!r}.")

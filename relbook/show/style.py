@@ -44,7 +44,7 @@ SHADES = LinearSegmentedColormap.from_list(
 WIDTH = 6.2
 HEIGHT = 3.5
 
-STYLE: dict[Any, Any] = {
+STYLE: dict[Any, object] = {  # the type of Matplotlib's keys differs between its versions
     "figure.figsize": (WIDTH, HEIGHT),
     "figure.facecolor": "white",
     "figure.constrained_layout.use": True,

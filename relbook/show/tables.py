@@ -2,13 +2,18 @@
 
 import numbers
 import re
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING
 
 from IPython.display import display
 
 from relbook._base.checks import TooLarge, flag
 from relbook.show.markup import formatted, latex, plain, rich, table_markdown
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+    from relbook._base.aliases import ByLabel
 
 MAX_ROWS = 1000
 
@@ -22,10 +27,10 @@ class _Formula(str):
 
 
 def table(
-    data: Any,
+    data: "Iterable[object] | DataFrame",
     columns: Sequence[str] | None = None,
     *,
-    fmt: str | Mapping[Any, str] = ".4g",
+    fmt: "str | ByLabel[str]" = ".4g",
     math: bool = False,
 ) -> None:
     """Show a table, with numbers rounded and set to the right.

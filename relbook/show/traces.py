@@ -1,7 +1,7 @@
 """Pictures of simulated runs and of design results (Chapters 17 and 18)."""
 
 from collections.abc import Collection, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import matplotlib as mpl
 import numpy as np
@@ -11,10 +11,13 @@ from matplotlib.patches import Patch
 from relbook._base.checks import TooLarge, real
 from relbook.lines.simulation.trace import Trace
 from relbook.show.figures import SCREEN_DPI, blank, png
-from relbook.show.lines import FILLS
+from relbook.show.lines import FILLS, Metadata
 from relbook.show.style import DOWN, INK, NEUTRAL, PALE, STARVED, STYLE, WIDTH, WORKING, canvas
 
 if TYPE_CHECKING:
+    from matplotlib.artist import Artist
+    from matplotlib.container import BarContainer
+
     from relbook.lines.design import Sensitivity
 
 __all__ = ["elasticities", "gantt"]
@@ -107,7 +110,7 @@ def _machine(ax: Axes, trace: Trace, i: int, start: float, stop: float, room: fl
         ax.text(middle, 2 * i, str(k + 1), color="white", size=8, ha="center", va="center_baseline")
 
 
-def _finish(ax: Axes, handles: Sequence[Any]) -> None:
+def _finish(ax: Axes, handles: "Sequence[Artist | BarContainer]") -> None:
     ax.grid(False)
     ax.spines["left"].set_visible(False)
     ax.tick_params(axis="y", length=0)
@@ -166,7 +169,7 @@ def elasticities(
     return ax
 
 
-def picture(trace: Trace) -> tuple[bytes, dict[str, Any]] | None:
+def picture(trace: Trace) -> tuple[bytes, Metadata] | None:
     """Return the PNG that a notebook shows for a trace: as much of its start as can be read."""
     if len(trace.left) > MOST_MACHINES or not trace.horizon:
         return None

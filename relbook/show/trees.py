@@ -7,12 +7,12 @@ OR. A basic event is a circle. A triangle stands for a gate that is folded, or d
 import textwrap
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
+from matplotlib.typing import ColorType
 from numpy.typing import NDArray
 
-from relbook.show.sketch import BOX, Sketch, box_width, stands_for, text_width
+from relbook.show.sketch import BOX, Paint, Sketch, box_width, stands_for, text_width
 from relbook.show.style import INK, NEUTRAL, PALE
 from relbook.systems import System
 from relbook.systems.shapes import Gate, Logic
@@ -50,11 +50,11 @@ def is_tree(system: System) -> bool:
 def draw_tree(
     sketch: Sketch,
     system: System,
-    paint: Callable[[Any], tuple[Any, Any]],
+    paint: Paint,
     *,
     whole: bool = False,
     depth: int | None = None,
-    paint_folded: Callable[[System], Any] = lambda gate: PALE,
+    paint_folded: Callable[[System], ColorType] = lambda gate: PALE,
 ) -> None:
     """Draw `system` to `depth` levels of gates or, unless it is wanted `whole`, as many as fit."""
 
@@ -80,7 +80,7 @@ def draw_tree(
     tree.place(0, 0)
 
 
-def _reading(system: System) -> tuple[str, Any, tuple[Any, ...]]:
+def _reading(system: System) -> tuple[str, Hashable, tuple[Hashable | System, ...]]:
     """Return a system's gate in the language of failure: its symbol's text, name and inputs."""
     shape = system.shape
     if isinstance(shape, Logic):
@@ -117,8 +117,8 @@ class _Arranger:
     def __init__(
         self,
         sketch: Sketch,
-        paint: Callable[[Any], tuple[Any, Any]],
-        paint_folded: Callable[[System], Any],
+        paint: Paint,
+        paint_folded: Callable[[System], ColorType],
         style: int,
         whole: bool,
     ) -> None:
@@ -198,7 +198,7 @@ class _Arranger:
         circle = Branch(2 * radius + beside, max(2 * radius, height * bool(beside)), radius, place)
         return circle if is_short or stacked else self.titled(label, circle)
 
-    def inputs(self, parts: tuple[Any, ...], levels: int) -> Branch:
+    def inputs(self, parts: tuple[Hashable | System, ...], levels: int) -> Branch:
         shown = parts if self.whole or len(parts) <= MAX_INPUTS else parts[: MAX_INPUTS - 1]
         abreast: list[Branch] = []
         stack: list[Branch] = []

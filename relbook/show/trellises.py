@@ -1,10 +1,12 @@
 """A compiled chain drawn layer by layer."""
 
+from collections.abc import Hashable
 from string import ascii_uppercase
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.typing import LineStyleType
 
 from relbook._base.checks import TooLarge
 from relbook._base.inputs import by_label
@@ -15,12 +17,19 @@ from relbook.show.style import FAILED, INK, NEUTRAL, PALE, TINT, WORKING
 from relbook.systems import System
 from relbook.systems.system import require_system
 
+if TYPE_CHECKING:
+    from relbook._base.aliases import ComponentStates
+
 MAX_LAYERS = 16
 MAX_WIDTH = 16
 NUMBER_WIDTH = 0.7
+# The colour and dashes of a transition, for a failed component and for a working one.
+TRANSITIONS: list[tuple[str, LineStyleType]] = [(FAILED, FAILURE_DASHES), (WORKING, "-")]
 
 
-def trellis(system: System, ax: Axes | None = None, *, state: Any = None) -> Axes:
+def trellis(
+    system: System, ax: Axes | None = None, *, state: "ComponentStates | None" = None
+) -> Axes:
     """Draw the chain of a system, with one column of states after each component.
 
     A solid line is followed when the component works, and a dashed one when it has failed. States
@@ -45,7 +54,9 @@ def trellis(system: System, ax: Axes | None = None, *, state: Any = None) -> Axe
     return trellis_sketch(system, state).draw(ax)
 
 
-def trellis_sketch(system: System, state: Any = None, numbers: Any = None) -> Sketch:
+def trellis_sketch(
+    system: System, state: "ComponentStates | None" = None, numbers: list[list[str]] | None = None
+) -> Sketch:
     """Lay out the trellis. With `numbers`, state s of layer t shows the text ``numbers[t][s]``.
 
     Each state's fill stands for ``(t, s)``, and each transition's colour for ``(t, s, value)``.
@@ -87,7 +98,7 @@ def trellis_sketch(system: System, state: Any = None, numbers: Any = None) -> Sk
         targets = tables[t][s]
         # Transitions join the ends of wide boxes, or they would be hidden behind them.
         inset = 0 if numbers is None else NUMBER_WIDTH / 2 - 0.03
-        for x, (colour, dashes) in enumerate([(FAILED, FAILURE_DASHES), (WORKING, "-")]):
+        for x, (colour, dashes) in enumerate(TRANSITIONS):
             shift = 0.035 * (2 * x - 1) * (targets[0] == targets[1])  # part lines that coincide
             ends = np.add([point, at[t + 1, targets[x]]], [(inset, shift), (-inset, shift)])
             weight = 3 if (t, s, x) in taken else usual_weight
@@ -125,7 +136,7 @@ def _hopes(chain: Chain) -> list[np.ndarray]:
     return hope
 
 
-def _name(state: Any, hope: float) -> str:
+def _name(state: Hashable, hope: float) -> str:
     # A dual keeps the names of its original, in which "failed" was the bad end.
     return "safe" if state == "failed" and hope else str(state)
 
@@ -151,7 +162,9 @@ def _rows(
     return rows
 
 
-def _route(system: System, state: Any, tables: list[np.ndarray]) -> set[tuple[int, int, int]]:
+def _route(
+    system: System, state: "ComponentStates | None", tables: list[np.ndarray]
+) -> set[tuple[int, int, int]]:
     """Return the transitions ``(layer, state, value)`` that the components' `state` makes."""
     if state is None:
         return set()

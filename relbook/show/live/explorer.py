@@ -1,7 +1,7 @@
 """A system's diagram, in which the reader fails and repairs components."""
 
 from collections.abc import Hashable, Iterable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.colors import to_hex, to_rgb
@@ -19,6 +19,7 @@ from relbook.systems.system import require_system
 
 if TYPE_CHECKING:
     from relbook._base.aliases import Probabilities
+    from relbook.show.maps import Positions
 
 MAX_COMPONENTS = 160
 MAX_STATES = 100_000  # in all layers together: what a browser sweeps between two frames
@@ -33,7 +34,7 @@ def explore(
     q: "Probabilities | None" = None,
     failed: Iterable[Hashable] = (),
     shade: str | None = "birnbaum",
-    positions: Any = None,
+    positions: "Positions | None" = None,
     symbols: Symbols = None,
     claim: str | None = None,
     caption: str | None = None,
@@ -121,14 +122,14 @@ def explore(
     page.show("explore", data, _opening(system, weights, works, shade, positions, symbols), text)
 
 
-def one_case(system: System, p: Any, q: Any) -> np.ndarray:
+def one_case(system: System, p: "Probabilities | None", q: "Probabilities | None") -> np.ndarray:
     """Return the pairs (q, p) as floats: one row for each component, or one for all."""
     weights = system.weights(USUAL_P if p is None and q is None else p, q=q)
     name, given = ("p", p) if q is None else ("q", q)
     if weights.ndim > 2:
         raise ValueError(
-            f"{name} must be one number, or one for each component, got shape {np.shape(given)}; "
-            "the reader can try other values in the figure."
+            f"{name} must be one number, or one for each component, got shape "
+            f"{np.asarray(given).shape}; the reader can try other values in the figure."
         )
     try:
         return weights.astype(float)
@@ -137,7 +138,10 @@ def one_case(system: System, p: Any, q: Any) -> np.ndarray:
 
 
 def outline(
-    system: System, down: Iterable[Hashable] = (), positions: Any = None, symbols: Symbols = None
+    system: System,
+    down: Iterable[Hashable] = (),
+    positions: "Positions | None" = None,
+    symbols: Symbols = None,
 ) -> page.Still:
     """Return the picture of a system of any size."""
     sketch = Sketch(symbols=symbols)
@@ -180,7 +184,7 @@ def _opening(
     weights: np.ndarray,
     works: np.ndarray,
     shade: str | None,
-    positions: Any,
+    positions: "Positions | None",
     symbols: Symbols,
 ) -> page.Still:
     """Return the picture of the figure as it opens."""

@@ -1,6 +1,6 @@
 """A production line that runs in the page."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,7 +10,9 @@ from relbook.show.figures import SCREEN_DPI, Words
 from relbook.show.live import page
 
 if TYPE_CHECKING:
+    from relbook._base.aliases import TimeDistribution
     from relbook.lines import Line
+    from relbook.lines.machines import AnyMachine
 
 MAX_MACHINES = 12
 MAX_PLACES = 50
@@ -49,6 +51,7 @@ def animate(
     """
     from relbook.lines import Machine
     from relbook.lines.line import check_line
+    from relbook.lines.machines import unit
     from relbook.show.lines import picture
 
     machines, buffers = check_line(line).machines, line.buffers
@@ -74,7 +77,7 @@ def animate(
     is_markov = all(isinstance(machine, Machine) for machine in machines)
     is_solved = is_markov and line.count_states() <= MAX_STATES_HERE
     data = {
-        "machines": list(map(_machine, machines)),
+        "machines": [_machine(unit(machine)) for machine in machines],
         "buffers": buffers,
         "exact": line.solve(progress=False).throughput if is_solved else None,
         "most": {"places": MAX_PLACES, "states": MAX_STATES},
@@ -82,7 +85,7 @@ def animate(
     page.show("animate", data, still, text)
 
 
-def _machine(machine: Any) -> dict[str, Any]:
+def _machine(machine: "AnyMachine") -> dict[str, object]:
     """Return the distributions of a machine as line.js reads them: each has a kind and a mean."""
     from relbook.lines import CycleMachine, Machine
 
@@ -97,7 +100,7 @@ def _machine(machine: Any) -> dict[str, Any]:
     return {name: _law(law) for name, law in laws.items() if law is not None}
 
 
-def _law(law: object) -> dict[str, Any]:
+def _law(law: "float | TimeDistribution") -> dict[str, object]:
     """Return a fixed time, or the means of `STRATA` equally likely slices of a distribution."""
     mean = mean_time(law)
     if isinstance(law, float):

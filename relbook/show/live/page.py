@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,10 +15,11 @@ from relbook.chain import Chain
 from relbook.show import style
 from relbook.show.figures import Words, blank, img, png
 from relbook.show.markup import plain
-from relbook.show.sketch import Mark, Sketch, Tagged
+from relbook.show.sketch import Mark, Sketch, Tagged, Thing
 
 if TYPE_CHECKING:
     from matplotlib.typing import ColorType
+    from numpy.typing import ArrayLike
 
 FOLDER = Path(__file__).parent
 PIXELS = 100  # in an inch of a sketch
@@ -50,7 +52,7 @@ def still(sketch: Sketch) -> Still:
         return png(fig), width
 
 
-def show(kind: str, data: dict[str, Any], picture: Still, text: Words) -> None:
+def show(kind: str, data: Mapping[str, object], picture: Still, text: Words) -> None:
     """Display a figure that the script `kind` brings to life with `data`."""
     # With no "<" in it, the user's text cannot close the element that holds it.
     payload = json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", r"\u003c")
@@ -88,7 +90,7 @@ def _script(name: str, included: set[str]) -> str:
     return before + re.sub(r"^export ", "", _IMPORT.sub("", source), flags=re.MULTILINE)
 
 
-def chain_data(chain: Chain, order: Any) -> dict[str, Any]:
+def chain_data(chain: Chain, order: Iterable[int]) -> dict[str, object]:
     """Return a chain as chain.js reads it. Layer t reads component number ``order[t]``."""
     return {
         "moves": chain.moves.ravel().tolist(),
@@ -98,7 +100,7 @@ def chain_data(chain: Chain, order: Any) -> dict[str, Any]:
     }
 
 
-def sketch_data(sketch: Sketch, tags: dict[Any, Any]) -> dict[str, Any]:
+def sketch_data(sketch: Sketch, tags: Mapping[Thing, object]) -> dict[str, object]:
     """Return a sketch as page.js draws it. A mark that stands for x is tagged ``tags[x]``."""
     (left, bottom), (right, top) = sketch.bounds()
     marks = sorted(sketch.marks, key=lambda mark: _LAYERS.index(mark.element))
@@ -108,18 +110,18 @@ def sketch_data(sketch: Sketch, tags: dict[Any, Any]) -> dict[str, Any]:
     }
 
 
-def things_in(sketch: Sketch) -> list[Any]:
+def things_in(sketch: Sketch) -> list[Thing]:
     """Return what the marks of a sketch stand for, each once."""
     colours = [colour for mark in sketch.marks for colour in (mark.fill, mark.edge)]
     return list(dict.fromkeys(colour.thing for colour in colours if isinstance(colour, Tagged)))
 
 
-def _tag(mark: Mark, tags: dict[Any, Any]) -> Any:
+def _tag(mark: Mark, tags: Mapping[Thing, object]) -> object:
     colour = mark.edge if mark.element == "polyline" else mark.fill
     return tags.get(colour.thing) if isinstance(colour, Tagged) else None
 
 
-def _attributes(mark: Mark) -> dict[str, Any]:
+def _attributes(mark: Mark) -> dict[str, object]:
     """Return the SVG attributes of a mark, where y runs down the page."""
     found = {}
     for name, value in mark.measures.items():
@@ -134,5 +136,5 @@ def _colour(colour: "ColorType") -> str:
     return (isinstance(colour, str) and _THEMED.get(colour)) or to_hex(colour)
 
 
-def _pixels(inches: Any) -> Any:
+def _pixels(inches: "ArrayLike") -> Any:
     return np.round(np.multiply(inches, PIXELS, dtype=float), 1).tolist()
