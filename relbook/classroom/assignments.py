@@ -223,7 +223,7 @@ def answer_key(problems: ProblemSet, student: Student, term: str = "") -> str:
 
 def document(cells: Cells) -> bytes:
     """Return the file of a notebook that has not been run."""
-    unrun: dict[str, Any] = {"execution_count": None, "outputs": []}
+    unrun: dict[str, object] = {"execution_count": None, "outputs": []}
     folded = {"cellView": "form", "jupyter": {"source_hidden": True}}  # for Colab and for Jupyter
     contents = {
         "cells": [

@@ -8,7 +8,6 @@ from collections import Counter
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import Any
 
 from relbook._base.progress import progress_bar
 from relbook._base.writing import write_whole
@@ -17,6 +16,7 @@ from relbook.classroom.marks import Result, answers_in_text, wrong_answers
 from relbook.classroom.rosters import Student
 from relbook.classroom.submissions import Attempt, Submission
 from relbook.course.problems import NAMES, ProblemSet, load
+from relbook.course.values import Json
 
 # Remarks on a run that may go better next time: the machine can be at fault, and be mended.
 MACHINE = r"ModuleNotFoundError|MemoryError|OSError|Python (stopped|failed)|machine stopped Python"
@@ -30,7 +30,7 @@ class Runs:
         self.folder, self.names, self.seconds = folder, names, seconds
         self.cancelled = threading.Event()
 
-    def fresh(self, code: list[str], beside: dict[tuple[str, ...], Path]) -> dict[str, Any]:
+    def fresh(self, code: list[str], beside: dict[tuple[str, ...], Path]) -> runner.Run:
         return runner.run(code, self.names, self.seconds, beside, self.cancelled)
 
     def _path(self, attempt: Attempt) -> Path:
@@ -44,7 +44,7 @@ class Runs:
         digest = hashlib.sha256(json.dumps([self.names, attempt.code, used]).encode()).hexdigest()
         return self.folder / f"{digest[:32]}.json"
 
-    def remembered(self, attempt: Attempt) -> dict[str, Any] | None:
+    def remembered(self, attempt: Attempt) -> runner.Run | None:
         """Return an earlier run of `attempt`, unless more time or a mended machine may help it."""
         try:
             record = json.loads(self._path(attempt).read_bytes())
@@ -53,7 +53,7 @@ class Runs:
         except (OSError, ValueError, KeyError):
             return None
 
-    def of(self, attempt: Attempt) -> dict[str, Any]:
+    def of(self, attempt: Attempt) -> runner.Run:
         """Return what `attempt` gives, running it if need be."""
         if record := self.remembered(attempt):
             return record
@@ -144,7 +144,7 @@ def grade(
     if may_run:
         _prove_the_machine(problems, runs)
 
-    def answers_of(attempt: Attempt) -> tuple[dict[str, Any] | None, list[str]]:
+    def answers_of(attempt: Attempt) -> tuple[dict[str, Json] | None, list[str]]:
         """Return the answers, if they can be known, and any remarks."""
         saved = records.saved_answers(attempt.file.path.read_bytes(), names) if use_records else ""
         if not isinstance(saved, str):

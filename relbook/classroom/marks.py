@@ -4,7 +4,6 @@ import inspect
 import re
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Any
 
 from relbook.classroom.rosters import Student
 from relbook.classroom.submissions import Attempt, explanations
@@ -36,7 +35,7 @@ class Result:
     student: Student
     remarks: list[str]
     attempt: Attempt | None = None  # the one that counts
-    right: dict[str, Any] = field(default_factory=dict)  # empty if nothing could be marked
+    right: Data = field(default_factory=dict)  # empty if nothing could be marked
     wrong: dict[str, Fault] = field(default_factory=dict)
     by_hand: list[str] = field(default_factory=list)  # the questions that only the teacher can mark
     unread: bool = False  # its answers are not known yet, which is not the same as 0
@@ -121,7 +120,7 @@ def _share_right(given: list[object], right: list[object], slack: float) -> floa
     return found / max(len(given), len(right), 1)
 
 
-def answers_in_text(problems: ProblemSet, attempt: Attempt, given: dict[str, Any]) -> list[str]:
+def answers_in_text(problems: ProblemSet, attempt: Attempt, given: Data) -> list[str]:
     """Return a remark if questions that have no answer seem to be answered in Markdown cells."""
     text = "\n".join(source for kind, source in attempt.cells if kind != "code").replace("`", "")
     with_digits = {number for number, words in explanations(attempt) if re.search(r"\d", words)}

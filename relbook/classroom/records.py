@@ -6,23 +6,23 @@ nothing else: whose they are, and what is right, are worked out as for a noteboo
 
 import json
 import re
-from typing import Any
 
 from relbook.course.homework import RECORD_LABEL, fingerprint, recorded, sets
+from relbook.course.values import Json
 
 MISSING = "It has no record of its answers."
 STALE = "Its record of the answers is older than its cells."
 DAMAGED = "Its record of the answers is damaged."
 
 
-def _printed(cell: dict[str, Any]) -> list[str]:
+def _printed(cell: dict[str, Json]) -> list[str]:
     """Return the records among the lines that `cell` printed."""
     printed = "".join("".join(output.get("text", "")) for output in cell.get("outputs") or [])
     lines = printed.splitlines()
     return [line.removeprefix(RECORD_LABEL) for line in lines if line.startswith(RECORD_LABEL)]
 
 
-def saved_answers(notebook: bytes, names: list[str]) -> dict[str, Any] | str:
+def saved_answers(notebook: bytes, names: list[str]) -> dict[str, Json] | str:
     """Return the recorded value of each of `names`, or else the reason why there is none."""
     try:
         cells = [cell for cell in json.loads(notebook)["cells"] if cell["cell_type"] == "code"]
@@ -38,7 +38,7 @@ def saved_answers(notebook: bytes, names: list[str]) -> dict[str, Any] | str:
 
 
 def _is_stale(
-    record: dict[str, Any], cells: list[dict[str, Any]], last: int, names: list[str]
+    record: dict[str, Json], cells: list[dict[str, Json]], last: int, names: list[str]
 ) -> bool:
     """Say whether the cells have changed since the one at the place `last` wrote `record`."""
     sources = ["".join(cell["source"]) for cell in cells]

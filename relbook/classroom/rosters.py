@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -87,7 +87,7 @@ class Table:
 
     name: str
     header: list[str]
-    rows: list[tuple[int, list[str]]]
+    rows: list[tuple[Hashable, list[str]]]
     delimiter: str
     has_byte_order_mark: bool
 

@@ -14,11 +14,14 @@ import time
 from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, NotRequired, TypedDict
 
 import psutil
 
 from relbook.publish.wheel import KEEP_INSTALLED
+
+if TYPE_CHECKING:
+    from relbook.course.values import Json
 
 MEMORY = 3 * 2**30
 START_SECONDS = 300  # for Python to start and import, before the notebook's own time begins
@@ -28,17 +31,26 @@ SIGKILL = 9  # what a machine sends when it is short of memory; Windows has no n
 KILLED = "The machine stopped Python, perhaps for lack of memory; grade again with fewer --jobs."
 
 
+class Run(TypedDict):
+    """What a notebook gave when it was run."""
+
+    answers: "dict[str, Json]"  # the last value of each variable that was asked for
+    remarks: list[str]  # on what went wrong
+    stopped: bool  # whether a limit or a crash cut the work short
+    finished: NotRequired[bool]  # whether the worker reached the last cell; only `run` sees it
+    seconds: NotRequired[float]  # the time that was allowed, in a run that is kept
+
+
 def run(
     code: list[str],
     names: list[str],
     seconds: float,
     beside: Mapping[tuple[str, ...], Path],
     cancelled: threading.Event,
-) -> dict[str, Any]:
+) -> Run:
     """Run the cells `code` in a folder that holds copies of the files `beside`.
 
-    The result has "answers", the last value of each variable in `names`; "remarks", on what went
-    wrong; and "stopped", which says whether a limit or a crash cut the work short.
+    The answers are the variables in `names`.
     """
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as name:
         folder = Path(name)

@@ -17,13 +17,16 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from IPython.core.interactiveshell import InteractiveShell
 from traitlets.config import Config
 
 from relbook._base.writing import write_whole
 from relbook.course.homework import MOST_ITEMS, recorded
+
+if TYPE_CHECKING:
+    from relbook.classroom.runner import Run
 
 GRACE = 20  # once the time is up: the most seconds for each of the cells that remain
 
@@ -32,10 +35,10 @@ class Shell(InteractiveShell):
     """IPython with no screen, which keeps a record of the answers as they are set."""
 
     names: list[str]
-    record: dict[str, Any]
+    record: "Run"
     target: Path
 
-    async def run_code(self, *arguments: Any, **options: Any) -> Any:
+    async def run_code(self, *arguments: Any, **options: Any) -> bool:
         """Run one statement of a cell."""
         failed = await super().run_code(*arguments, **options)
         for name in ("stdout", "stderr"):  # IPython stops if a student has taken one of them away
@@ -61,7 +64,7 @@ class Shell(InteractiveShell):
     def enable_matplotlib(self, gui: str | None = None) -> tuple[None, str]:
         return None, "agg"
 
-    def showtraceback(self, *arguments: Any, **options: Any) -> None:
+    def showtraceback(self, *arguments: object, **options: object) -> None:
         """Nobody reads it, and a deep one is slow to format."""
 
     def ask_exit(self) -> None:

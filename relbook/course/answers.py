@@ -16,12 +16,11 @@ import re
 import zlib
 from collections.abc import Callable, Sequence
 from decimal import Decimal
-from typing import Any
 
 from relbook._base.checks import whole
 from relbook.course.checking import report
 from relbook.course.typed import SCALES, UNITS, readings
-from relbook.course.values import Unordered, is_formula, leaves, plain, rank, text
+from relbook.course.values import Json, Plain, Unordered, is_formula, leaves, plain, rank, text
 
 COUNT_DIGITS = 12  # a count is held to so many digits that only the whole number passes
 REPLIES = {
@@ -44,7 +43,7 @@ def _digits(value: object) -> int:
     return 3 + max((int(1e-9 - math.log10(gap)) for gap in gaps if 1e-12 < gap < 0.1), default=0)
 
 
-def _rounded(value: Any, digits: int, nudge: float) -> Any:
+def _rounded(value: Plain, digits: int, nudge: float) -> Json:
     if isinstance(value, dict):
         return sorted((key, _rounded(item, digits, nudge)) for key, item in value.items())
     if isinstance(value, list):
@@ -155,7 +154,7 @@ def _form(value: object) -> str:
     return "word" if isinstance(value, str) else "number"
 
 
-def _as_sets(value: object) -> Any:
+def _as_sets(value: object) -> Plain:
     """Sort every list in `value` as `plain` sorts a set."""
     if not isinstance(value, list):
         return value

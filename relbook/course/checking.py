@@ -2,12 +2,10 @@
 
 import html
 import sys
-from collections.abc import Mapping
-from typing import Any
 
 from relbook.course.compare import Comparison
 from relbook.course.ledger import Entry, entry, exact
-from relbook.course.values import leaves, plain, text
+from relbook.course.values import Given, Json, leaves, plain, text
 
 SHORT = 48
 # An answer in JupyterLab. Until it is opened, the style hides the other outputs of its cell too.
@@ -22,7 +20,7 @@ def check(
     example: str,
     value: object,
     *,
-    given: Mapping[str, Any] | None = None,
+    given: Given | None = None,
     sd: object = None,
     quiet: bool = False,
 ) -> None:
@@ -101,7 +99,7 @@ def _line(item: Entry, ours: object, simulated: bool) -> str:
     return f"✓ {item.id}: {shown}{verdict}"
 
 
-def _overlap(ours: object, theirs: object) -> Any:
+def _overlap(ours: object, theirs: object) -> object:
     """Keep only those keys of `theirs` that `ours` has too and that are not blank."""
     if isinstance(ours, dict) and isinstance(theirs, dict):
         shared = [key for key in ours if theirs.get(key) is not None]
@@ -109,13 +107,13 @@ def _overlap(ours: object, theirs: object) -> Any:
     return theirs
 
 
-def _slipped(printed: Any, reference: Any) -> bool:
+def _slipped(printed: Json, reference: Json) -> bool:
     if isinstance(printed, dict):
         return any(_slipped(item, reference[key]) for key, item in printed.items())
     return printed != reference
 
 
-def report(line: str, record: dict[str, Any]) -> None:
+def report(line: str, record: dict[str, object]) -> None:
     """Print `line`. In a notebook, keep `record` in the metadata of that output."""
     from IPython import get_ipython
     from IPython.display import display

@@ -2,7 +2,7 @@
 
 import math
 import numbers
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 
 from relbook.course.ledger import Entry
-from relbook.course.values import Unordered, is_formula, leaves, text
+from relbook.course.values import Given, Plain, Unordered, is_formula, leaves, text
 
 RELATIVE = 1e-9
 SIGMAS = 4
 
 
-def _part(whole: object, key: Any) -> Any:
+def _part(whole: object, key: Any) -> object:
     """Descend into a tree of standard deviations, where one number serves all below it."""
     if isinstance(whole, dict):
         return whole.get(key)
@@ -32,7 +32,7 @@ class Comparison:
     """The rules for matching the `printed` or else the `reference` side of `entry`."""
 
     entry: Entry
-    given: Mapping[str, Any]
+    given: Given
     printed: bool
 
     def differences(
@@ -49,7 +49,7 @@ class Comparison:
         if isinstance(theirs, dict) and isinstance(ours, dict):
             if not self.printed and (unknown := [key for key in ours if key not in theirs]):
                 yield f"{path} has the key {unknown[0]!r}, which is not among {list(theirs)}"
-            keys: Any = [key for key in ours if key in theirs]
+            keys: Sequence[Any] = [key for key in ours if key in theirs]  # or a list's positions
         elif isinstance(theirs, list) and isinstance(ours, list) and len(ours) == len(theirs):
             if isinstance(ours, Unordered) or (self.entry.any_order and _is_table(theirs)):
                 if not self._same_members(ours, theirs):
@@ -73,7 +73,7 @@ class Comparison:
             left.remove(partners[0])
         return True
 
-    def _same(self, ours: Any, theirs: Any, sd: Any, their_sd: Any) -> bool:
+    def _same(self, ours: object, theirs: object, sd: Plain, their_sd: Plain) -> bool:
         if isinstance(theirs, bool) or isinstance(ours, bool):
             return ours is theirs
         if isinstance(theirs, numbers.Real) and isinstance(ours, numbers.Real):
@@ -84,7 +84,7 @@ class Comparison:
             return self._same_formula(ours, theirs)
         return False
 
-    def _slack(self, theirs: Any, sd: float | None, their_sd: float | None) -> float:
+    def _slack(self, theirs: Plain, sd: float | None, their_sd: float | None) -> float:
         slack = RELATIVE * abs(theirs) or 1e-15
         if isinstance(theirs, float):
             places = self.entry.decimals

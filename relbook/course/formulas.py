@@ -1,16 +1,14 @@
 """Formulas that the ledger holds as text."""
 
 import re
-from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import sympy
 
-from relbook.course.values import is_formula
+from relbook.course.values import Given, Plain, is_formula
 
 
-def parse(formula: str, given: Mapping[str, Any]) -> Any:
+def parse(formula: str, given: Given) -> sympy.Basic | list:
     """Read `formula`, taking each name for a plain symbol unless it is a function or `oo`.
 
     An equation becomes the difference of its sides.
@@ -25,10 +23,10 @@ def parse(formula: str, given: Mapping[str, Any]) -> Any:
     return sympy.parse_expr(f"({left}) - ({right})" if equals else formula, scope)
 
 
-def _substitute(expression: Any, given: Mapping[str, Any]) -> Any:
+def _substitute(expression: Plain, given: Given) -> sympy.Basic:
     """Put in the scalars of `given`, matching symbols by name whatever their assumptions."""
 
-    def by_name(e: Any) -> Any:
+    def by_name(e: sympy.Basic) -> sympy.Basic:
         return e.xreplace({s: sympy.Symbol(s.name) for s in e.free_symbols})
 
     if isinstance(expression, sympy.Equality):
@@ -42,7 +40,7 @@ def _substitute(expression: Any, given: Mapping[str, Any]) -> Any:
     return expression
 
 
-def equal(ours: Any, theirs: Any, given: Mapping[str, Any]) -> bool:
+def equal(ours: object, theirs: object, given: Given) -> bool:
     """Tell whether two expressions, algebraic or Boolean, are the same function."""
     a, b = _substitute(ours, given), _substitute(theirs, given)
     if not (isinstance(a, sympy.Expr) and isinstance(b, sympy.Expr)):
@@ -51,7 +49,7 @@ def equal(ours: Any, theirs: Any, given: Mapping[str, Any]) -> bool:
     return gap == 0 or (not gap.is_polynomial() and sympy.simplify(gap.doit()) == 0)
 
 
-def evaluate(expression: Any, given: Mapping[str, Any]) -> np.ndarray:
+def evaluate(expression: sympy.Basic, given: Given) -> np.ndarray:
     """Return the value of `expression` at the numbers and arrays in `given`."""
     expression = _substitute(expression, given).doit()
     symbols = sorted(expression.free_symbols, key=str)

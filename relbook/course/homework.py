@@ -7,10 +7,9 @@ import pprint
 import re
 from collections.abc import Callable, Mapping, Sized
 from decimal import Decimal
-from typing import Any
 
-from relbook.course.problems.model import Dice, ProblemSet, canonical, meanings
-from relbook.course.values import Unordered, leaves, plain, text
+from relbook.course.problems.model import Data, Dice, ProblemSet, canonical, meanings
+from relbook.course.values import Json, Plain, Unordered, leaves, plain, text
 
 __all__ = ["check_form", "my_numbers"]
 
@@ -21,8 +20,8 @@ RECORD_LABEL = "Record for grading: "
 
 
 def my_numbers(
-    draw: Callable[[Dice], dict[str, Any]], problem_set: str, student_id: str | int, term: str = ""
-) -> dict[str, Any]:
+    draw: Callable[[Dice], Data], problem_set: str, student_id: str | int, term: str = ""
+) -> Data:
     """Print and return the numbers of the student with this id."""
     if not isinstance(student_id, str | int) or not str(student_id).strip():
         raise ValueError("Type your id between the quotes of student_id, and run that cell again.")
@@ -33,14 +32,14 @@ def my_numbers(
     return data
 
 
-def recorded(value: object) -> Any:
+def recorded(value: object) -> Json:
     """Return whatever a student has set an answer to, as something that JSON can hold.
 
     >>> recorded((Decimal("0.5"), {2, 1}, ...))
     [0.5, [1, 2], None]
     """
 
-    def simple(item: object) -> Any:
+    def simple(item: object) -> Json:
         if isinstance(item, dict | list):
             return list(map(simple, item.values() if isinstance(item, dict) else item))
         if item is None or item is ...:
@@ -60,7 +59,7 @@ def recorded(value: object) -> Any:
         return f"a {type(value).__name__}"
 
 
-def form_of(answers: list[Any]) -> str:
+def form_of(answers: list[Plain]) -> str:
     """Describe the form that several students' right answers share. It must give nothing away.
 
     >>> form_of([[3, 0.5], [4, 0.25]])
@@ -82,7 +81,7 @@ def form_of(answers: list[Any]) -> str:
     return "a list or set"
 
 
-def _fits(value: Any, form: str) -> bool:
+def _fits(value: Plain, form: str) -> bool:
     if form.startswith("one of "):
         return isinstance(value, str) and repr(canonical(value)) in canonical(form)
     is_number = isinstance(value, int | float) and not isinstance(value, bool) and value == value
@@ -99,7 +98,7 @@ def _fits(value: Any, form: str) -> bool:
     return form == "an answer" or (isinstance(value, list) and None not in leaves(value))
 
 
-def check_form(variables: Mapping[str, Any], /, **forms: str) -> None:
+def check_form(variables: Mapping[str, object], /, **forms: str) -> None:
     """Say whether each answer has been set, and has the form that its question asks for.
 
     In a notebook it also prints a record of the answers, which `relbook grade --no-run` marks.
@@ -136,7 +135,7 @@ def sets(source: str, name: str) -> bool:
     return bool(re.search(rf"^{name} *=(?!=)", source, re.MULTILINE))
 
 
-def _record(answers: dict[str, Any], history: list[str]) -> dict[str, Any]:
+def _record(answers: dict[str, Json], history: list[str]) -> dict[str, Json]:
     """Return the answers, with what shows later whether the cells have changed since."""
 
     def last_to_set(name: str) -> list[str]:

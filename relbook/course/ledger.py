@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cache
 from pathlib import Path
-from typing import Any
+
+from relbook.course.values import Json, Plain
 
 FOLDER = Path(__file__).with_name("examples")
 
@@ -22,14 +23,14 @@ class Entry:
     what: str
     verdict: str
     note: str
-    inputs: dict[str, Any]
-    printed: Any
-    reference: Any
+    inputs: dict[str, Json]
+    printed: Json
+    reference: Json
     decimals: int | None = None
     truncated: bool = False
     any_order: bool = False
     given: dict[str, str] = field(default_factory=dict)
-    sd: Any = None
+    sd: Json = None
     printed_error: float = 0.0
 
 
@@ -54,7 +55,7 @@ def entry(example: str) -> Entry:
     return known[example]
 
 
-def exact(value: object) -> Any:
+def exact(value: object) -> Plain:
     """Return a copy of `value` in which text such as "3/4" has become a Fraction."""
     if isinstance(value, dict):
         return {key: exact(item) for key, item in value.items()}
@@ -65,7 +66,7 @@ def exact(value: object) -> Any:
     return value
 
 
-def inputs(example: str) -> dict[str, Any]:
+def inputs(example: str) -> dict[str, Plain]:
     """Return the data of a worked example, with fractions as ``Fraction``.
 
     Examples
@@ -76,7 +77,7 @@ def inputs(example: str) -> dict[str, Any]:
     return exact(entry(example).inputs)
 
 
-def printed(example: str) -> Any:
+def printed(example: str) -> Plain:
     """Return what the thesis prints for a worked example, to be shown beside our result.
 
     Fractions come as ``Fraction``, and formulas as text, which `formula` turns into SymPy.

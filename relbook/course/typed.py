@@ -6,7 +6,6 @@ import operator
 import re
 import unicodedata
 from collections.abc import Sequence
-from typing import Any
 
 __all__ = ["number", "readings"]
 
@@ -55,8 +54,10 @@ OPERATIONS = {
     ast.Pow: math.pow,
 }
 
+Reading = float | bool | str | list["Reading"]  # one thing that a text may mean
 
-def readings(text: str, cues: Sequence[str] = ()) -> list[Any]:
+
+def readings(text: str, cues: Sequence[str] = ()) -> list[Reading]:
     """Return each thing that `text` may mean. A comma may part items, thousands or decimals.
 
     The `cues` come from the question: "in_month" for its unit, "first_hh" for what it asks first.
@@ -107,12 +108,12 @@ def _bare(text: str, cues: Sequence[str]) -> str:
     return ",".join(items) if all(re.search(r"\d", item) for item in items) else text
 
 
-def _nested(text: str) -> Any:
+def _nested(text: str) -> Reading:
     """Return the items of `text` as lists within lists. Every kind of bracket makes a list."""
-    open_lists: list[list[Any]] = [[]]
+    open_lists: list[list[Reading]] = [[]]
     for token in re.findall(TOKEN, text):
         if token in ("(", "[", "{"):
-            inner: list[Any] = []
+            inner: list[Reading] = []
             open_lists[-1].append(inner)
             open_lists.append(inner)
         elif token in (")", "]", "}"):

@@ -3,7 +3,12 @@
 import numbers
 from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeAlias
+
+# The shape of these values is known only at run time, so a type checker lets any use of them pass.
+Plain: TypeAlias = Any  # a number, text, a SymPy expression or None, or lists and dicts of these
+Json: TypeAlias = Any  # the same, with only what JSON can hold: no fraction and no expression
+Given = Mapping[str, Any]  # for each name in a formula: a number, array, expression or function
 
 
 class Unordered(list):
@@ -15,7 +20,7 @@ def is_formula(value: object) -> bool:
     return hasattr(value, "free_symbols")
 
 
-def plain(value: Any) -> Any:
+def plain(value: Any) -> Plain:
     """Return `value` as nested dicts and lists of numbers, text and SymPy expressions.
 
     >>> plain({0.5: range(2), "cut": {2, 1}})
@@ -51,7 +56,7 @@ def rank(value: object) -> tuple:
     return (0, value) if isinstance(value, numbers.Real) else (1, str(value))
 
 
-def leaves(value: object) -> Iterator[Any]:
+def leaves(value: object) -> Iterator[Plain]:
     """Yield the numbers, words and formulas inside a plain value."""
     if isinstance(value, dict | list):
         for item in value.values() if isinstance(value, dict) else value:
@@ -60,7 +65,7 @@ def leaves(value: object) -> Iterator[Any]:
         yield value
 
 
-def as_json(value: object) -> Any:
+def as_json(value: object) -> Json:
     """Return a plain value with fractions and formulas as text, and floats to ten digits."""
     if isinstance(value, dict):
         return {key: as_json(item) for key, item in value.items()}

@@ -11,6 +11,7 @@ import sympy
 from relbook.course import formulas
 from relbook.course.checking import check
 from relbook.course.ledger import inputs, printed
+from relbook.course.values import Plain
 from relbook.show.markup import latex
 from relbook.show.tables import show_rows
 
@@ -25,7 +26,7 @@ def confirm(example: str, value: object, **options: Any) -> None:
     check(example, value, quiet=True, **options)
 
 
-def formula(text: Any) -> Any:
+def formula(text: Plain) -> Plain:
     """Return a formula of the ledger as SymPy. A list gives a list, and a list of rows a matrix.
 
     >>> formula("F = 2*q**2 - q**3")
@@ -73,7 +74,7 @@ def _written(value: object, digits: int) -> str:
 
 
 def beside(
-    *rows: Sequence[Any], columns: Sequence[str] = ("", "Printed", "Ours"), digits: int = 10
+    *rows: Sequence[object], columns: Sequence[str] = ("", "Printed", "Ours"), digits: int = 10
 ) -> None:
     """Show a table whose rows are, by default, a name, the printed value and ours.
 

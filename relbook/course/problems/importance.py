@@ -1,7 +1,6 @@
 """Problem set 4, on chapters 12 to 14."""
 
 import itertools
-from typing import Any
 
 import numpy as np
 
@@ -10,7 +9,7 @@ from relbook.course.problems.model import Dice, ProblemSet
 from relbook.course.problems.working import Working
 
 
-def draw(dice: Dice) -> dict[str, Any]:
+def draw(dice: Dice) -> dict[str, object]:
     return {
         "q": [
             *dice.numbers(0.02, 0.15, 3),
@@ -62,7 +61,7 @@ def diesel_birnbaum(q: list[float], work: Working) -> float:
     points=2,
     method="This is the criticality importance for failure: q B / F for each component.",
 )
-def blame(q: list[float]) -> Any:
+def blame(q: list[float]) -> np.ndarray:
     """The sprinklers have failed a test. For each component, what is the probability that
     repairing it, and nothing else, would bring them back? Give seven numbers, in order.
     """

@@ -1,7 +1,7 @@
 """Problem set 5, on chapters 15 to 18."""
 
 import itertools
-from typing import Any
+from collections.abc import Iterable, Sequence
 
 from scipy import stats
 
@@ -12,7 +12,7 @@ from relbook.course.problems.working import Working
 Rates = list[tuple[float, float, float]]
 
 
-def draw(dice: Dice) -> dict[str, Any]:
+def draw(dice: Dice) -> dict[str, object]:
     rates = [dice.numbers(*span, 3) for span in [(18, 26), (0.2, 0.9), (2, 5)]]
     return {
         "machines": list(zip(*rates, strict=True)),
@@ -38,7 +38,7 @@ is blocked. The first machine always has work, and the last is never blocked.
 )
 
 
-def _solve(machines: Any, buffers: Any) -> Any:
+def _solve(machines: Iterable[Sequence[float]], buffers: list[int]) -> "rb.lines.Solution":
     return rb.lines.Line([rb.lines.Machine(*rates) for rates in machines], buffers).solve()
 
 

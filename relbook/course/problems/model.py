@@ -13,9 +13,10 @@ from typing import Any, TypeVar
 
 from relbook.course.problems.working import Working
 from relbook.course.typed import readings
-from relbook.course.values import Unordered, as_json, leaves, plain, text
+from relbook.course.values import Json, Plain, Unordered, as_json, leaves, plain, text
 
 T = TypeVar("T")
+Solve = TypeVar("Solve", bound=Callable[..., object])
 Data = dict[str, Any]  # the numbers of one student, by their names
 TOLERANCE = 2e-3  # what a product of four factors may lose, each rounded to four digits
 
@@ -62,7 +63,7 @@ class Question:
     title: str
     points: int
     method: str
-    solve: Callable[..., Any]
+    solve: Callable[..., object]
     slack: float = 0.0
     choices: tuple[str, ...] = ()
     by_hand: bool = False
@@ -76,11 +77,11 @@ class Question:
     def text(self) -> str:
         return inspect.getdoc(self.solve) or ""
 
-    def answer(self, data: Data, given: Data | None = None) -> Any:
+    def answer(self, data: Data, given: Data | None = None) -> Plain:
         """Solve the question. `given` replaces answers to earlier questions, by their names."""
         return self.worked(data, given)[0]
 
-    def worked(self, data: Data, given: Data | None = None) -> tuple[Any, Working]:
+    def worked(self, data: Data, given: Data | None = None) -> tuple[Plain, Working]:
         """Return the answer and its working.
 
         Each parameter of `solve` names an item of `data`, an earlier question, or `work`.
@@ -133,7 +134,7 @@ class ProblemSet:
     name: str
     title: str
     story: str
-    draw: Callable[[Dice], dict[str, Any]]
+    draw: Callable[[Dice], Data]
     questions: list[Question] = field(default_factory=list)
     _: KW_ONLY
     minutes: int = 0
@@ -150,7 +151,7 @@ class ProblemSet:
         slack: float = 0.0,
         choices: Iterable[str] = (),
         by_hand: bool = False,
-    ) -> Callable[[Any], Any]:
+    ) -> Callable[[Solve], Solve]:
         """Add the decorated function as a question. Feedback shows `method` for a wrong answer.
 
         An answer may be out by 0.2%, or by the amount `slack`. Give some where the answer is a
@@ -161,18 +162,18 @@ class ProblemSet:
         :class:`Working`, on which to record the steps and the known slips.
         """
 
-        def add(solve: Any) -> Any:
+        def add(solve: Solve) -> Solve:
             options = slack, tuple(choices), by_hand, tuple(self.questions)
             self.questions.append(Question(title, points, method, solve, *options))
             return solve
 
         return add
 
-    def data(self, student: str, term: str = "") -> dict[str, Any]:
+    def data(self, student: str, term: str = "") -> Data:
         """Return the numbers of one student. Another `term` gives the class new ones."""
         return self.draw(Dice(json.dumps([self.name, canonical(student), term])))
 
-    def answers(self, student: str, term: str = "") -> dict[str, Any]:
+    def answers(self, student: str, term: str = "") -> dict[str, Plain]:
         """Return the right answers of one student, by the names of their variables."""
         data = self.data(student, term)
         return {question.name: question.answer(data) for question in self.questions}
@@ -183,7 +184,7 @@ class ProblemSet:
         return sum(question.points for question in self.questions)
 
 
-def key(value: object) -> Any:
+def key(value: object) -> Json:
     """Return a plain right answer in the form that `mark` takes, which is a Python literal."""
     if isinstance(value, Unordered):
         return {"members": [key(item) for item in value]}
@@ -192,7 +193,7 @@ def key(value: object) -> Any:
     return [key(item) for item in value] if isinstance(value, list) else as_json(value)
 
 
-def meanings(given: object) -> list[Any]:
+def meanings(given: object) -> list[Plain]:
     """Return each thing that a student may mean by a plain value.
 
     >>> meanings(["5%"])
@@ -210,7 +211,7 @@ def matches(given: object, right: object, slack: float) -> bool:
     return any(_equals(meaning, right, slack) for meaning in meanings(given))
 
 
-def _equals(given: Any, right: Any, slack: float) -> bool:
+def _equals(given: Plain, right: Json, slack: float) -> bool:
     if isinstance(right, dict | list):
         wanted = right["members"] if isinstance(right, dict) else right
         items = given if isinstance(given, list) else [given]
@@ -231,7 +232,7 @@ def _equals(given: Any, right: Any, slack: float) -> bool:
     return low <= given <= high  # type: ignore[operator]  # a Real compares with a float
 
 
-def bounds(right: Any, slack: float = 0.0) -> tuple[float, float]:
+def bounds(right: Plain, slack: float = 0.0) -> tuple[float, float]:
     """Return the least and the greatest number that pass for the number `right`."""
     margin = 0 if isinstance(right, int) else max(_margin(float(right)), slack) or 1e-12
     return right - margin, right + margin

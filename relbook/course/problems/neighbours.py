@@ -2,7 +2,6 @@
 
 import bisect
 from collections import defaultdict
-from typing import Any
 
 from scipy import optimize, stats
 
@@ -11,7 +10,7 @@ from relbook.course.problems.model import Dice, ProblemSet
 from relbook.course.problems.working import Working
 
 
-def draw(dice: Dice) -> dict[str, Any]:
+def draw(dice: Dice) -> dict[str, object]:
     return {
         "q": dice.number(0.02, 0.05),
         "q_ring": dice.numbers(0.03, 0.25, 10),

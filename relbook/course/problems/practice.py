@@ -1,7 +1,5 @@
 """Problem set 6, on chapters 19 to 21."""
 
-from typing import Any
-
 import numpy as np
 from scipy import stats
 
@@ -13,7 +11,7 @@ from relbook.faults import AND, OR, VOTE
 YEAR = 8760
 
 
-def draw(dice: Dice) -> dict[str, Any]:
+def draw(dice: Dice) -> dict[str, object]:
     return {
         "q_generator": dice.number(0.02, 0.08),
         "q_fuel": dice.number(0.001, 0.004),

@@ -1,14 +1,13 @@
 """Problem set 2, on chapters 5 to 7."""
 
 import itertools
-from typing import Any
 
 import relbook as rb
 from relbook.course.problems.model import Dice, ProblemSet
 from relbook.course.problems.working import Working
 
 
-def draw(dice: Dice) -> dict[str, Any]:
+def draw(dice: Dice) -> dict[str, object]:
     spells = [1, 2, 3, 3, dice.whole(4, 9), *(dice.whole(1, 8) for _ in range(5))]
     return {
         "record": "".join("S" * n + "F" * dice.whole(1, 2) for n in dice.shuffled(spells)),

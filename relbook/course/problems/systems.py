@@ -1,8 +1,8 @@
 """Problem set 1, on chapters 1 to 4."""
 
 import math
+from collections.abc import Hashable
 from functools import lru_cache
-from typing import Any
 
 from scipy import optimize, stats
 
@@ -13,7 +13,7 @@ from relbook.course.problems.working import Working
 Pipes = list[tuple[str, str]]
 
 
-def draw(dice: Dice) -> dict[str, Any]:
+def draw(dice: Dice) -> dict[str, object]:
     mains = [("well", "A"), ("well", "B"), ("A", "B"), ("A", "C"), ("B", "D"), ("C", "town")]
     extra = dice.shuffled([("A", "D"), ("B", "C"), ("C", "D")])[:2]
     pipes = dice.shuffled([*mains, ("D", "town"), *extra])
@@ -89,7 +89,7 @@ def wired_risk(q_pump: float, q_feeder: float) -> float:
     points=1,
     method="List the minimal cut sets of the network and keep those of size 2.",
 )
-def weak_pairs(pipes: Pipes) -> list[set[Any]]:
+def weak_pairs(pipes: Pipes) -> list[set[Hashable]]:
     """The mains are listed in `pipes` and numbered from 1 in that order. Water flows either way
     along a pipe, and must get from `"well"` to `"town"`. Sketch the network. Which pairs of pipes
     cut the town off if both burst? Give a list of sets, such as `[{1, 2}, {3, 7}]`.
