@@ -39,7 +39,11 @@ def comparable(cell_outputs):
 
 
 def pytest_itemcollected(item):
-    """Have nbval compare a live figure's data. Without this it would fail on the missing script."""
+    """Have nbval compare outputs as the book stores them, and the data of live figures too.
+
+    nbval has no hook for this. Without it, a sound live figure fails for the script that is not
+    stored, and nothing tests that the numbers behind a figure are up to date.
+    """
     if compare := getattr(item, "compare_outputs", None):
         item.compare_outputs = lambda fresh, stored: compare(comparable(fresh), comparable(stored))
 

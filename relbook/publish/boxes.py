@@ -3,13 +3,13 @@
 import json
 from html import escape
 from pathlib import Path
-from typing import Any
 
 from nbformat import NotebookNode
 from sphinx.application import Sphinx
 from sphinx.config import Config
 
 from relbook.course.answers import REPLIES
+from relbook.course.values import Json
 from relbook.publish import notebooks
 from relbook.show.markup import rich
 
@@ -31,7 +31,7 @@ def boxes(notebook: NotebookNode) -> dict[str, str]:
     return found
 
 
-def box(record: dict[str, Any]) -> str:
+def box(record: dict[str, Json]) -> str:
     """Return one box. It holds the fingerprints of the answer, and not the answer."""
     what, form, digits = record["answer"], record["form"], record["digits"]
     asked = rich(what[:1].upper() + what[1:])

@@ -37,6 +37,8 @@ def _configure(app: Sphinx, config: Config) -> None:
 
 def _buttons(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: "Node") -> None:
     """Put the student's edition of the page behind its download button, and offer it to Colab."""
+    # The theme has no setting for these buttons. Its own would lead to the sources, with their
+    # solutions, and not to the student's edition.
     groups = {group.get("label"): group for group in context.get("header_buttons", [])}
     file = f"{wheel.FOLDER}/{Path(page).name}.ipynb"
     if "download-buttons" in groups:

@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from itertools import zip_longest
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import nbformat
 from nbformat import NotebookNode
@@ -18,6 +18,8 @@ from relbook.publish import COLLECT_SELDOM, chapters, freshness, outputs
 
 if TYPE_CHECKING:
     from nbclient import NotebookClient
+
+    from relbook.course.values import Json
 
 KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
 WATCH_FILES = "__import__('relbook.publish.watch').publish.watch.start()"
@@ -69,7 +71,7 @@ def unlink(notebook: NotebookNode, page: str, gone: Collection[str]) -> None:
             cell.source = chapters.unlink(cell.source, page, gone)
 
 
-def records(cell: NotebookNode, kind: str) -> list[dict[str, Any]]:
+def records(cell: NotebookNode, kind: str) -> "list[dict[str, Json]]":
     """Return what `check` (kind "example") or `answer` (kind "answer") left in a cell's outputs."""
     found = (output.get("metadata", {}).get("relbook", {}) for output in cell.get("outputs", []))
     return [record for record in found if kind in record]

@@ -11,7 +11,10 @@ import zipfile
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from relbook.course.values import Json
 
 ARCHIVE = ".relbook-originals.zip"
 # Metadata that running a notebook, or merely opening it, writes.
@@ -19,11 +22,11 @@ AUTOMATIC = {"examples", "jupyter", "collapsed", "scrolled", "execution", "trust
 AUTOMATIC |= {"kernelspec", "language_info", "relbook", "widgets"}
 
 
-def _by_hand(metadata: Mapping[str, Any]) -> dict[str, Any]:
+def _by_hand(metadata: Mapping[str, "Json"]) -> dict[str, "Json"]:
     return {key: value for key, value in metadata.items() if key not in AUTOMATIC and value != []}
 
 
-def written_cell(cell: Mapping[str, Any]) -> dict[str, Any]:
+def written_cell(cell: Mapping[str, "Json"]) -> dict[str, "Json"]:
     """Return what an author wrote in a cell: no outputs, and no id."""
     kept = {key: cell[key] for key in ("cell_type", "attachments") if cell.get(key)}
     kept |= {"source": "".join(cell["source"]), "metadata": _by_hand(cell["metadata"])}

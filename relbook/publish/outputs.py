@@ -5,15 +5,18 @@ figure or the frames of a slider. Scripts are added when the page is made.
 """
 
 from base64 import b64decode
-from typing import Any
+from typing import TYPE_CHECKING
 
 from nbformat import NotebookNode
 from nbformat.v4 import new_output
 
+if TYPE_CHECKING:
+    from relbook.course.values import Json
+
 WIDGET = "application/vnd.jupyter.widget-view+json"
 
 
-def figure(output: NotebookNode) -> dict[str, Any]:
+def figure(output: NotebookNode) -> dict[str, "Json"]:
     """Return what `relbook.show` stored with a picture. For any other output it is empty."""
     about = output.get("metadata", {}).get("relbook", {})
     return about if "claim" in about else {}

@@ -16,7 +16,14 @@ from urllib.parse import unquote, urldefrag
 from playwright.sync_api import Page
 from pypdf import PdfReader, PdfWriter
 from pypdf.constants import PageLabelStyle
-from pypdf.generic import ArrayObject, FloatObject, NameObject, NullObject
+from pypdf.generic import (
+    ArrayObject,
+    DictionaryObject,
+    FloatObject,
+    IndirectObject,
+    NameObject,
+    NullObject,
+)
 
 from relbook._base.writing import write_whole
 from relbook.publish import browser
@@ -73,7 +80,7 @@ class Part:
     level: int
     sections: list[list[str]] = field(default_factory=list)
     start: int = 0
-    reader: Any = None
+    reader: Any = None  # a PdfReader, once the part has been taken
     places: dict[str, tuple[int, float]] = field(default_factory=dict)
 
     def take(self, page: Page) -> None:
@@ -149,7 +156,7 @@ def _join(front: Part, parts: list[Part]) -> PdfWriter:
     for part in [front, *parts]:
         first = offset + part.start
         for sheet in writer.pages[first : first + len(part.reader.pages)]:
-            links: Any = sheet.get("/Annots", [])
+            links = sheet.get("/Annots", [])
             kept = [a for a in links if _redirect(a.get_object(), part, by_address, writer, offset)]
             sheet[NameObject("/Annots")] = ArrayObject(kept)
     writer.set_page_label(0, offset - 1, style=PageLabelStyle.LOWERCASE_ROMAN)
@@ -159,7 +166,9 @@ def _join(front: Part, parts: list[Part]) -> PdfWriter:
     return writer
 
 
-def _redirect(link: Any, here: Part, parts: dict[str, Part], pdf: PdfWriter, offset: int) -> bool:
+def _redirect(
+    link: DictionaryObject, here: Part, parts: dict[str, Part], pdf: PdfWriter, offset: int
+) -> bool:
     """Point a link at its place in the joined PDF. Return whether it still leads anywhere."""
     if "/Dest" in link:
         address, anchor = here.address, str(link["/Dest"]).lstrip("/")
@@ -179,7 +188,7 @@ def _redirect(link: Any, here: Part, parts: dict[str, Part], pdf: PdfWriter, off
 
 
 def _bookmark(writer: PdfWriter, parts: list[Part], offset: int) -> None:
-    def add(title: str, sheet: int, parent: Any = None) -> Any:
+    def add(title: str, sheet: int, parent: IndirectObject | None = None) -> IndirectObject:
         return writer.add_outline_item(
             title=title, page_number=sheet, parent=parent, is_open=parent is None
         )

@@ -8,7 +8,7 @@ import json
 import re
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from docutils import nodes
 from sphinx import addnodes
@@ -20,6 +20,8 @@ from relbook._base.writing import write_whole
 if TYPE_CHECKING:
     from docutils.nodes import Node
 
+Kind = TypeVar("Kind", bound=nodes.Element)
+
 PASSAGES = (nodes.section, addnodes.desc, nodes.definition_list_item)
 FORM = """<h1>Search</h1>
 <form class="rb-search" role="search"><input type="search" name="q" aria-label="Search the book"
@@ -27,7 +29,7 @@ placeholder="A term, or the name of a function"><button>Search</button></form>
 <div id="search-results"><p role="status"></p><ul class="search"></ul></div>"""
 
 
-def _own(passage: nodes.Node, kind: type[nodes.Element]) -> Iterator[Any]:
+def _own(passage: nodes.Node, kind: type[Kind]) -> Iterator[Kind]:
     """Yield the nodes of a kind, but for those in solutions and in the passages within this one."""
     for child in passage.children:
         if isinstance(child, kind):
@@ -46,9 +48,13 @@ def _anchor(node: nodes.Node) -> str:
     return "".join(named["ids"][:1]) if isinstance(named, nodes.Element) else ""
 
 
-def _passage(node: Any) -> dict[str, Any]:
+def _passage(node: nodes.Node) -> dict[str, object]:
     text = " ".join(paragraph.astext() for paragraph in _own(node, nodes.paragraph))
-    found = {"anchor": _anchor(node), "title": node[0].astext(), "text": re.sub(r"\s+", " ", text)}
+    found = {
+        "anchor": _anchor(node),
+        "title": node.children[0].astext(),
+        "text": re.sub(r"\s+", " ", text),
+    }
     if isinstance(node, addnodes.desc):
         return found | {"kind": "reference", "title": _anchor(node)}
     if isinstance(node, nodes.definition_list_item):

@@ -1,7 +1,7 @@
 """Work that Sphinx and its extensions would repeat without need.
 
-These lean on private parts of Sphinx and pybtex. They stay because a teacher waits for that work
-at every build. The pages are the same without them, so drop any that a later Sphinx breaks.
+These lean on private parts of Sphinx and pybtex. Each says what a teacher would lose without it.
+A full build gives the same pages without them, so drop any that a later Sphinx breaks.
 """
 
 from functools import cache
@@ -31,7 +31,11 @@ def _note_outline(app: Sphinx, doctree: nodes.document) -> None:
 
 
 def _number_figures(collector: TocTreeCollector, env: BuildEnvironment) -> list[str]:
-    """Keep the last build's numbers if no outline has changed. Sphinx would load every page."""
+    """Keep the last build's numbers if no outline has changed.
+
+    Without this, Sphinx loads every page to number it, which adds seconds to the smallest edit.
+    It would also leave an old number on a page that quotes an exercise of another chapter.
+    """
     settings = env.config.numfig, env.config.numfig_secnum_depth, env.config.root_doc
     now = settings, dict(vars(env).get("relbook_outlines", {})), dict(env.toc_secnumbers)
     before, numbers = vars(env).get("relbook_numbers", (None, {}))
@@ -45,7 +49,10 @@ def _number_figures(collector: TocTreeCollector, env: BuildEnvironment) -> list[
 
 
 def _side_bar(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: "Node") -> None:
-    """Spare the side bar from copying every heading of the book, only to keep the titles."""
+    """Spare the side bar from copying every heading of the book, only to keep the titles.
+
+    Without this, each page makes that copy, which adds seconds to a build of the whole book.
+    """
     env, whole = app.env, context["toctree"]
 
     def toctree(**options: Any) -> str:
@@ -63,7 +70,8 @@ def _side_bar(app: Sphinx, page: str, template: str, context: dict[str, Any], tr
 
 def setup(app: Sphinx) -> None:
     """Register the shortcuts."""
-    # For each citation, pybtex would read the entry points of every installed package again.
+    # Without this, pybtex reads the entry points of every installed package for each citation,
+    # which adds seconds to a build of the whole book.
     pybtex.plugin.entry_points = cache(metadata.entry_points().select)
     setattr(TocTreeCollector, "assign_figure_numbers", _number_figures)  # noqa: B010
     app.connect("doctree-read", _note_outline, priority=900)

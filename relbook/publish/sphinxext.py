@@ -10,7 +10,6 @@ import os
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 import sphinxcontrib.bibtex.plugin
 from docutils import nodes
@@ -96,6 +95,8 @@ def _read_notebook(app: Sphinx, docname: str, source: list[str]) -> None:
 
 
 def _is_cell(node: nodes.Node) -> bool:
+    # MyST-NB does not document the attributes of its nodes. Without this one, the code of a
+    # solution would stand outside its folded box, and give the answer away.
     return isinstance(node, nodes.container) and node.get("nb_element") == "cell_code"
 
 
@@ -109,6 +110,7 @@ def _arrange(app: Sphinx, doctree: nodes.document) -> None:
             exercise[-1].append(nodes.raw("", html, format="html"))
     anchored: set[str] = set()
     for cell in filter(_is_cell, doctree.findall(nodes.container)):
+        # Without this attribute of MyST-NB's, the index could lead only to the top of a page.
         examples = cell["cell_metadata"].get("examples", [])
         # The index leads to the heading above the cell, where the example is stated.
         new = [example for example in examples if example not in anchored]
@@ -116,6 +118,7 @@ def _arrange(app: Sphinx, doctree: nodes.document) -> None:
             cell.parent.insert(1, nodes.target(ids=new))
         anchored.update(examples)
         if "hide_mode" in cell:
+            # Without these, a folded cell could not say whether it holds imports or a check.
             what = _contents(cell, bool(examples))
             cell["prompt_show"], cell["prompt_hide"] = f"Show the {what}", f"Hide the {what}"
 
@@ -152,7 +155,7 @@ def _bind_punctuation(app: Sphinx, doctree: nodes.document, docname: str) -> Non
             siblings[at : at + 2] = [both, nodes.Text(after[marks.end() :])]
 
 
-def setup(app: Sphinx) -> dict[str, Any]:
+def setup(app: Sphinx) -> dict[str, int | bool]:
     """Register the extension."""
     sphinxcontrib.bibtex.plugin.register_plugin(
         "sphinxcontrib.bibtex.style.referencing", "author_year_round", RoundBrackets

@@ -66,6 +66,8 @@ def _sections(env: BuildEnvironment) -> Iterator[Section]:
 
 def _terms(env: BuildEnvironment) -> Iterator[tuple[str, str, str]]:
     """Yield each term of the glossary, with the page and the anchor that its entry links to."""
+    # Sphinx's list of terms and MyST's list of anchors are not documented. Without the first there
+    # would be no index, and without the second a term would lead only to the top of its chapter.
     objects = env.domaindata["std"]["objects"]
     for glossary in sorted({page for (kind, _), (page, _) in objects.items() if kind == "term"}):
         for item in env.get_doctree(glossary).findall(nodes.definition_list_item):
