@@ -14,9 +14,10 @@ Three pumps that all fail in a power cut, and otherwise fail independently:
 
 import warnings
 from collections.abc import Callable, Hashable, Iterator
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from relbook._base import probabilities
 from relbook._base.capacity import limits
@@ -25,9 +26,12 @@ from relbook.chain.expansion import monomials
 from relbook.systems import System
 from relbook.systems.system import require_system
 
+if TYPE_CHECKING:
+    from relbook._base.aliases import Numeric
+
 __all__ = ["expansion", "reliability", "unreliability"]
 
-Joint = Callable[[frozenset[Hashable]], Any]
+Joint = Callable[[frozenset[Hashable]], "Numeric"]
 
 
 def expansion(system: System) -> dict[frozenset[Hashable], int]:
@@ -50,7 +54,7 @@ def expansion(system: System) -> dict[frozenset[Hashable], int]:
     return dict(_terms(system, outcome=1))
 
 
-def reliability(system: System, all_failed: Joint) -> Any:
+def reliability(system: System, all_failed: Joint) -> "Numeric":
     """Return the probability that `system` works, whatever the dependence of its components.
 
     Parameters
@@ -75,7 +79,7 @@ def reliability(system: System, all_failed: Joint) -> Any:
     return _mean(system, all_failed, outcome=1)
 
 
-def unreliability(system: System, all_failed: Joint) -> Any:
+def unreliability(system: System, all_failed: Joint) -> "Numeric":
     """Return the probability that `system` fails; the arguments are those of `reliability`.
 
     The constant term is dropped exactly, so tiny values keep their digits.
@@ -91,7 +95,7 @@ def _terms(system: System, outcome: int) -> Iterator[tuple[frozenset[Hashable], 
     return monomials(system.chain, outcome, [system.components[i] for i in system.order], instead)
 
 
-def _mean(system: System, all_failed: Joint, outcome: int) -> Any:
+def _mean(system: System, all_failed: Joint, outcome: int) -> "Numeric":
     """Return the probability of `outcome`: the mean of its polynomial."""
     if not callable(all_failed):
         raise TypeError(
@@ -125,14 +129,14 @@ def _mean(system: System, all_failed: Joint, outcome: int) -> Any:
     return probabilities.result(total[..., 0].clip(0, 1))
 
 
-def _chance(all_failed: Joint, members: frozenset[Hashable]) -> Any:
+def _chance(all_failed: Joint, members: frozenset[Hashable]) -> "Numeric":
     value = all_failed(members)
     if not (isinstance(value, float) and 0 <= value <= 1):  # spare the usual case the full check
         probabilities.checked(f"all_failed({set(members)})", value)
     return value
 
 
-def _require_probability(totals: Any, slack: float) -> None:
+def _require_probability(totals: ArrayLike, slack: float) -> None:
     totals = np.asarray(totals)
     if (wrong := (totals < -slack) | (totals > 1 + slack)).any():
         raise ValueError(

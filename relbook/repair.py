@@ -12,7 +12,7 @@ import numbers
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -22,6 +22,9 @@ from relbook._base.probabilities import result
 from relbook.chain import contrasts, law
 from relbook.chain.contrast import reversals
 from relbook.systems.system import System, require_system
+
+if TYPE_CHECKING:
+    from relbook._base.aliases import Numeric
 
 __all__ = ["Repairable", "of"]
 
@@ -41,16 +44,16 @@ class Repairable:
         outage, so it is not the mean time to the first failure of a new system.
     """
 
-    availability: Any
-    unavailability: Any
-    frequency: Any
-    mean_up: Any
-    mean_down: Any
+    availability: "Numeric"
+    unavailability: "Numeric"
+    frequency: "Numeric"
+    mean_up: "Numeric"
+    mean_down: "Numeric"
     _system: System = field(repr=False)
     _mttf: np.ndarray = field(repr=False)
     _mttr: np.ndarray = field(repr=False)
 
-    def at(self, t: ArrayLike) -> Any:
+    def at(self, t: ArrayLike) -> "Numeric":
         """Return the availability at time `t`, if all is new at 0 and all times are exponential.
 
         `t` is a number or an array. It broadcasts against the cases, if `of` was given several.
@@ -61,7 +64,7 @@ class Repairable:
         """
         return result(self._law_at(t)[..., 1])
 
-    def unavailability_at(self, t: ArrayLike) -> Any:
+    def unavailability_at(self, t: ArrayLike) -> "Numeric":
         """Return 1 - `at(t)`, with the digits of a tiny value kept."""
         return result(self._law_at(t)[..., 0])
 

@@ -15,12 +15,15 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from types import SimpleNamespace
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeGuard
 
 import numpy as np
 from numpy.typing import NDArray
 
 from relbook._base.checks import real
+
+if TYPE_CHECKING:
+    from relbook._base.aliases import TimeDistribution
 
 __all__ = [
     "NEGLIGIBLE",
@@ -47,7 +50,7 @@ _NEWER_NAMES = {  # the methods of a frozen distribution, and their names in the
 }
 
 
-def density_law(name: str, law: object) -> Any:
+def density_law(name: str, law: object) -> "TimeDistribution":
     """Check a distribution that must have a density. Return it with the methods of a frozen one."""
     if _is_discrete(law):
         raise TypeError(f"{name} must be continuous, {_EXAMPLE}, but it is discrete.")
@@ -59,7 +62,7 @@ def density_law(name: str, law: object) -> Any:
     return law
 
 
-def drawn_law(name: str, law: object) -> Any:
+def drawn_law(name: str, law: object) -> "float | TimeDistribution":
     """Check a distribution for `sample`. Return it as it is, or a fixed time as a float."""
     if isinstance(law, numbers.Real):
         return real(name, law, positive=True, cure="give a fixed time or a SciPy distribution")
@@ -98,10 +101,10 @@ def sample(law: Any, size: int, rng: np.random.Generator) -> NDArray[np.float64]
     return np.maximum(np.asarray(times, dtype=float), 0.0)
 
 
-def family_name(law: Any) -> str | None:
+def family_name(law: object) -> str | None:
     """Return the name of a frozen distribution's family, if it is one of SciPy's own."""
     family = getattr(law, "dist", None)
-    return str(law.dist.name) if family is not None and _is_stock(family) else None
+    return str(family.name) if family is not None and _is_stock(family) else None
 
 
 @contextmanager
@@ -144,7 +147,8 @@ def _require_time(name: str, law: Any) -> None:
         )
 
 
-def _has(law: object, *methods: str) -> bool:
+def _has(law: object, *methods: str) -> TypeGuard["TimeDistribution"]:
+    """Return whether `law` is a distribution of the kind that has these methods."""
     return not isinstance(law, type) and all(hasattr(law, method) for method in methods)
 
 

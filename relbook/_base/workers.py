@@ -5,13 +5,14 @@ from concurrent.futures import Executor
 from dataclasses import asdict
 from functools import partial
 from itertools import islice
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from relbook._base.capacity import limits
 
 __all__ = ["check_executor", "results"]
 
 T = TypeVar("T")
+Item = TypeVar("Item")
 IN_FLIGHT = 4096  # jobs handed over at a time
 
 
@@ -25,7 +26,7 @@ def check_executor(executor: object) -> None:
 
 
 def results(
-    job: Callable[[Any], T], items: Iterable[Any], executor: Executor | None
+    job: Callable[[Item], T], items: Iterable[Item], executor: Executor | None
 ) -> Iterator[T]:
     """Yield ``job(item)`` for each item in order; an error or Ctrl-C cancels the jobs left."""
     if executor is None:
@@ -42,7 +43,7 @@ def results(
             raise
 
 
-def _within(sizes: dict[str, int], job: Callable[[Any], T], item: object) -> T:
+def _within(sizes: dict[str, int], job: Callable[[Item], T], item: Item) -> T:
     """Run a job under the caller's limits, which another process does not share."""
     changes = {name: size for name, size in sizes.items() if getattr(limits, name) != size}
     with limits.set(**changes):

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,7 +13,7 @@ from relbook.systems import System
 from relbook.systems.system import require_system
 
 if TYPE_CHECKING:
-    from relbook._base.aliases import Probabilities
+    from relbook._base.aliases import Numeric, Probabilities, Probability
 
 __all__ = ["Bounds"]
 
@@ -35,8 +35,8 @@ class Bounds:
     (0.02 <= F <= 0.03, True)
     """
 
-    lower: Any
-    upper: Any
+    lower: "Numeric"
+    upper: "Numeric"
 
     def __post_init__(self) -> None:
         lower, upper = (probabilities.checked(name, side) for name, side in vars(self).items())
@@ -46,10 +46,10 @@ class Bounds:
                 "bounds joined by & must be for the same system and the same p."
             )
 
-    def __iter__(self) -> Iterator[Any]:
+    def __iter__(self) -> Iterator["Numeric"]:
         return iter((self.lower, self.upper))
 
-    def __contains__(self, risk: Any) -> bool:
+    def __contains__(self, risk: "Probability | ArrayLike") -> bool:
         return bool(np.all((self.lower <= risk) & (risk <= self.upper)))
 
     def __and__(self, other: "Bounds") -> "Bounds":

@@ -1,9 +1,10 @@
 """Bounds that treat overlapping stretches of a line as if they were independent."""
 
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from relbook._base.capacity import limits
 from relbook._base.checks import flag
@@ -58,7 +59,7 @@ def product(
     return outwards(both[..., 0], both[..., 1])
 
 
-def _products(windows: Windows, refined: bool, weights: np.ndarray) -> tuple[Any, Any]:
+def _products(windows: Windows, refined: bool, weights: np.ndarray) -> ArrayLike:
     k, r, n = windows.k, windows.r, windows.n
     if not windows.count:
         return 0.0, 0.0

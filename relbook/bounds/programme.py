@@ -75,7 +75,7 @@ def _best(moments: list[int], events: int, sign: int) -> Fraction:
     as i.
     """
     count, odd = divmod(len(moments) - 1 - (sign < 0), 2)
-    fixed = [1] * (sign < 0) + [events] * odd
+    fixed = ([1] if sign < 0 else []) + ([events] if odd else [])
     first, last = 1 + (sign < 0), events - 1 - odd
 
     def polynomial(pairs: list[int]) -> list[int]:

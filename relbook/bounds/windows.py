@@ -4,9 +4,9 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import product
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from relbook._base.capacity import limits
 from relbook._base.checks import TooLarge
@@ -53,7 +53,7 @@ class Windows:
         """The most windows that are followed at once: they must not reach round the circle."""
         return min(4, (self.n - 1) // (self.r - 1)) if self.circular and self.r > 1 else 4
 
-    def each_case(self, work: Callable[[np.ndarray], Any], weights: np.ndarray) -> np.ndarray:
+    def each_case(self, work: Callable[[np.ndarray], ArrayLike], weights: np.ndarray) -> np.ndarray:
         """Return `work` of each case, its entries on the last axis."""
         if not weights.size:
             raise ValueError("p or q must contain at least one case, got an empty array.")
@@ -71,7 +71,9 @@ class Windows:
         """
         return self._each_window(overlaps.single, weights, 2)
 
-    def _each_window(self, find: Callable[..., Any], weights: np.ndarray, size: int) -> np.ndarray:
+    def _each_window(
+        self, find: Callable[[np.ndarray, int, int, int], ArrayLike], weights: np.ndarray, size: int
+    ) -> np.ndarray:
         starts = 1 if len(weights) == 1 else self.count
         limits.require("cells", starts * size, "A value for every pair of windows")
         found = np.empty((starts, size))

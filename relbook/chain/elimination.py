@@ -11,7 +11,7 @@ The diagonal is not read.
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,12 +19,15 @@ from numpy.typing import NDArray
 from relbook._base.jit import kernel
 from relbook.chain.matrix import transition_matrix
 
+if TYPE_CHECKING:
+    from relbook._base.aliases import Numeric
+
 __all__ = ["eliminate", "eliminated", "factored", "mean_costs", "restore"]
 
 _RESCALE = 200  # bits taken off the weights when one outgrows 2 ** _RESCALE
 
 
-def factored(value: object) -> Any:
+def factored(value: "Numeric") -> "Numeric":
     """Cancel a SymPy quotient, which would otherwise grow with each state that is removed."""
     return value.factor() if hasattr(value, "factor") else value
 

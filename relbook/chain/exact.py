@@ -8,16 +8,19 @@ import math
 from collections import deque
 from collections.abc import Iterator
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from relbook.chain.tables import Chain
 
-Sparse = dict[tuple[int, int], Any]  # (state, count) -> weight
+if TYPE_CHECKING:
+    from relbook._base.aliases import Numeric
+
+Sparse = dict[tuple[int, int], "Numeric"]  # (state, count) -> weight
 
 
-def expanded(value: object) -> Any:
+def expanded(value: "Numeric") -> "Numeric":
     """Multiply out a SymPy expression, which would otherwise double in size at each layer."""
     return value.expand() if hasattr(value, "expand") else value
 
@@ -25,12 +28,12 @@ def expanded(value: object) -> Any:
 expand_each = np.frompyfunc(expanded, 1, 1)
 
 
-def one(weights: np.ndarray) -> Any:
+def one(weights: np.ndarray) -> "Numeric":
     """Return the number 1 in the type of the weights."""
     return weights.flat[0] * 0 + 1 if weights.dtype == object else 1.0
 
 
-def vector(mass: Sparse, size: int, zero: Any) -> np.ndarray:
+def vector(mass: Sparse, size: int, zero: "Numeric") -> np.ndarray:
     """Return the weight on each state, of a sweep that counts nothing, as an array."""
     result = np.full(size, zero, dtype=float if isinstance(zero, float) else object)
     for (state, _), weight in mass.items():
@@ -38,7 +41,7 @@ def vector(mass: Sparse, size: int, zero: Any) -> np.ndarray:
     return result
 
 
-def moments(values: np.ndarray, chances: np.ndarray) -> tuple[Any, Any]:
+def moments(values: np.ndarray, chances: np.ndarray) -> "tuple[Numeric, Numeric]":
     """Return the mean and the variance of a listed distribution, in the type of `chances`."""
     values = values.astype(chances.dtype)
     mean = expanded(chances @ values)

@@ -7,7 +7,7 @@ tail has become geometric.
 
 import math
 from collections import deque
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -18,6 +18,9 @@ from relbook.chain.kernels import TINY
 from relbook.chain.matrix import stochastic, transition_matrix
 from relbook.chain.sweeps import carry
 from relbook.chain.tables import Chain
+
+if TYPE_CHECKING:
+    from relbook._base.aliases import Numeric
 
 __all__ = ["FOREVER", "FirstPassage"]
 
@@ -46,12 +49,12 @@ class FirstPassage:
         self._start = exact.vector({(_START, 0): self._one}, self.size, 0 * self._one)
         self._recent = {0: self._start}  # the distribution of the state at a time or two
 
-    def tails(self, t: int) -> tuple[Any, Any]:
+    def tails(self, t: int) -> "tuple[Numeric, Numeric]":
         """Return P(T <= t) and P(T > t)."""
         mass = self._law_at(t if self._endless else min(t, len(self._weights)))
         return mass[_GOAL], mass[_START:].sum()
 
-    def mass(self, t: int) -> Any:
+    def mass(self, t: int) -> "Numeric":
         """Return P(T = t), for t >= 1, summed over the transitions into the goal."""
         if not self._endless and t > len(self._weights):
             return 0 * self._one
@@ -73,7 +76,7 @@ class FirstPassage:
             times[early] += 2.0**bit
         return times
 
-    def moments(self) -> tuple[Any, Any]:
+    def moments(self) -> "tuple[Numeric, Numeric]":
         """Return the mean and the variance of T, for endless weights."""
         independent = self._floats and self._weights.shape[1] == 1
         if independent and self.size > _LARGE and (found := self._settled_moments()):
@@ -174,7 +177,10 @@ class FirstPassage:
 
 
 def _reachable(chain: Any, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Return the transitions and contexts of the goal, then of the states that can precede it."""
+    """Return the transitions and contexts of the goal, then of the states that can precede it.
+
+    `chain` is a `Chain` whose contexts are not None.
+    """
     possible = (weights != 0).any(axis=0).tolist()
     moves, contexts = chain.moves.tolist(), chain.contexts.tolist()
     kept, seen = [0], {0}

@@ -1,15 +1,18 @@
 """Rules, and their compilation into tables. Only states that can be reached are kept."""
 
 import numbers
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from relbook._base.capacity import limits
 from relbook._base.checks import hashable, whole
 from relbook.chain.tables import Chain
+
+if TYPE_CHECKING:
+    from relbook._base.aliases import State
 
 __all__ = ["Rule"]
 
@@ -43,12 +46,12 @@ class Rule:
 
     start: Hashable
     step: Callable[..., Hashable]
-    outcome: Callable[[Any], int] = lambda state: 0
+    outcome: Callable[["State"], int] = lambda state: 0
     values: int = 2
     positional: bool = False
     gain: Callable[..., int] | None = None
-    closing: Callable[[Any], int] | None = None
-    context: Callable[[Any], int] | None = None
+    closing: Callable[["State"], int] | None = None
+    context: Callable[["State"], int] | None = None
 
     def compile(self, n: int) -> Chain:
         """Return the chain that reads n values."""
@@ -162,7 +165,7 @@ class _Layer:
     repeats: int = field(compare=False)
 
 
-def _naturals(name: str, results: list[Any]) -> np.ndarray:
+def _naturals(name: str, results: Sequence[object]) -> np.ndarray:
     """Return what a rule's function gave, refusing what the chain's 32-bit tables cannot hold."""
     array, most = np.array(results), np.iinfo(np.int32).max
     if array.ndim != 1 or array.dtype.kind not in "biu" or array.min() < 0 or array.max() > most:

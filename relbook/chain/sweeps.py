@@ -174,6 +174,7 @@ def _counted(chain: Chain) -> Chain:
     return chain
 
 
+# The next three take a `Chain` with gains, closing and contexts, which its type allows to be None.
 def _largest_count(chain: Any) -> int:
     best = np.full(chain.width, -1, dtype=np.int64)
     best[0] = 0

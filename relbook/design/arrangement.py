@@ -1,7 +1,7 @@
 """The best way to place given components in the positions of a system."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -15,6 +15,9 @@ from relbook.design.search import search
 from relbook.importance.sweep import require_one_case
 from relbook.multistate import MultiStateSystem
 from relbook.systems import System
+
+if TYPE_CHECKING:
+    from relbook._base.aliases import Numeric, Probabilities
 
 __all__ = ["Arrangement", "best_arrangement"]
 
@@ -41,16 +44,16 @@ class Arrangement:
     p: np.ndarray
     q: np.ndarray | None
     order: np.ndarray
-    reliability: Any
-    unreliability: Any
+    reliability: "Numeric"
+    unreliability: "Numeric"
     proven: bool
 
 
 def best_arrangement(
     system: System | MultiStateSystem,
-    p: Any = None,
+    p: "Probabilities | None" = None,
     *,
-    q: Any = None,
+    q: "Probabilities | None" = None,
     level: int = 1,
     effort: float = 1,
     rng: Seed = 0,
@@ -120,7 +123,9 @@ def best_arrangement(
     return Arrangement(placed, None, order, reliability, risk, proven)
 
 
-def _stock(system: Any, p: Any, q: Any) -> tuple[np.ndarray, np.ndarray]:
+def _stock(
+    system: System | MultiStateSystem, p: "Probabilities | None", q: "Probabilities | None"
+) -> tuple[np.ndarray, np.ndarray]:
     """Return one row of weights for each component, and the order in which the chain reads."""
     if isinstance(system, System | MultiStateSystem):
         p, q = _as_given("p", p, system), _as_given("q", q, system)
@@ -138,7 +143,7 @@ def _stock(system: Any, p: Any, q: Any) -> tuple[np.ndarray, np.ndarray]:
     return np.broadcast_to(given, (system.n, given.shape[1])), reading
 
 
-def _as_given(name: str, stock: Any, system: System | MultiStateSystem) -> Any:
+def _as_given(name: str, stock: Any, system: System | MultiStateSystem) -> "Probabilities | None":
     """Drop the labels of a stock: they name parts on a shelf, not positions."""
     if not is_labelled(type(stock)) or (is_frame(stock) and isinstance(system, System)):
         return stock
@@ -154,7 +159,7 @@ def _as_given(name: str, stock: Any, system: System | MultiStateSystem) -> Any:
 
 
 def _solve(
-    system: Any, problem: Problem, effort: float, rng: np.random.Generator
+    system: System | MultiStateSystem, problem: Problem, effort: float, rng: np.random.Generator
 ) -> tuple[np.ndarray, bool]:
     """Return the best assignment found, and whether it is proven best."""
     if len(problem.weights) == 1:

@@ -5,13 +5,16 @@ import numbers
 import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.optimize import brentq, minimize
 
 from relbook._base.checks import real
 from relbook._base.inputs import in_order
+
+if TYPE_CHECKING:
+    from relbook._base.aliases import Numeric
 
 __all__ = ["Allocation", "least_cost"]
 
@@ -92,7 +95,7 @@ def least_cost(
     return Allocation(p, 1 - risks, model.cost(y), max(target, float(1 - risks.prod())))
 
 
-def _y(p: Any) -> Any:
+def _y(p: "Numeric") -> "Numeric":
     return -np.log1p(-p)
 
 
@@ -107,7 +110,9 @@ class _Model:
     and `high` are the bounds, and `needed` is the target, all as values of y.
     """
 
-    def __init__(self, costs: Any, low: float, high: float, needed: float) -> None:
+    def __init__(
+        self, costs: Iterable[Cost | Iterable[Cost]], low: float, high: float, needed: float
+    ) -> None:
         try:
             rows = [
                 [row] if callable(row) else list(in_order("costs", row))

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,6 +10,9 @@ from relbook._base.capacity import limits
 from relbook.chain import Chain, law
 from relbook.chain.assignments import Tables
 from relbook.chain.kernels import FAINT, REPEATS
+
+if TYPE_CHECKING:
+    from relbook._base.aliases import Numeric
 
 __all__ = ["Problem"]
 
@@ -58,7 +61,7 @@ class Problem:
         possible_values = (self.weights > 0).sum(axis=1).mean()
         return self.chain.work / self.chain.n * possible_values + 8
 
-    def tails(self, by_layer: np.ndarray) -> tuple[Any, Any]:
+    def tails(self, by_layer: np.ndarray) -> "tuple[Numeric, Numeric]":
         """Return F and R, given the weights of each layer. Exact weights give exact values."""
         chances = law(self.chain, by_layer).tolist()
         return sum(chances[: self.level]), sum(chances[self.level :])

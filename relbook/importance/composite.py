@@ -1,7 +1,7 @@
 """Importance when components have more than two states."""
 
 import math
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,8 +12,10 @@ from relbook.multistate import MultiStateSystem
 if TYPE_CHECKING:
     import pandas as pd
 
+    from relbook._base.aliases import Probabilities
 
-def multistate(system: MultiStateSystem, p: Any, level: int = 1) -> "pd.DataFrame":
+
+def multistate(system: MultiStateSystem, p: "Probabilities", level: int = 1) -> "pd.DataFrame":
     """Return the six composite measures of each component of a multi-state system.
 
     Let R be the probability that the system is at `level` or above. A component has w states of

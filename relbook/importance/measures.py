@@ -6,10 +6,11 @@ and F(0_i) the unreliability. The sweeps are those of Chadjiconstantinidis and K
 
 import math
 import numbers
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from relbook._base import probabilities
 from relbook._base.checks import one_of
@@ -18,7 +19,7 @@ from relbook.importance.sweep import SIDES, Sweep, divide, simplified
 from relbook.systems import System
 
 if TYPE_CHECKING:
-    from relbook._base.aliases import Probabilities
+    from relbook._base.aliases import ByLabel, Numeric, Probabilities
 
 
 def birnbaum(
@@ -134,7 +135,7 @@ def credible_improvement_potential(
     return simplified(step * sweep.birnbaum)
 
 
-def _for_each(name: str, value: object, sweep: Sweep) -> Any:
+def _for_each(name: str, value: object, sweep: Sweep) -> ArrayLike:
     """Return `value` in the order of the components, once its shape is seen to suit the sweep."""
     ordered = by_label(name, value, sweep.system.components)
     if isinstance(value, Mapping) and any(map(np.iterable, ordered)):
@@ -238,7 +239,7 @@ def rrw(
 def differential(
     system: System,
     p: "Probabilities | None" = None,
-    change: Any = "equal",
+    change: "str | ArrayLike | Sequence[Numeric] | ByLabel[Numeric]" = "equal",
     *,
     q: "Probabilities | None" = None,
 ) -> np.ndarray:

@@ -7,7 +7,7 @@ j. One sign gives "greater" or "less", none "equivalent", and both "not comparab
 import math
 from collections.abc import Callable, Hashable, Iterable
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
@@ -21,6 +21,8 @@ from relbook.systems.system import require_system
 
 if TYPE_CHECKING:
     import pandas as pd
+
+Key = TypeVar("Key", int, tuple)  # what an order compares
 
 ORDERS = (
     "relative-criticality",
@@ -161,7 +163,7 @@ def _judge(system: System, order: str) -> Callable[[int, int], set[int]]:
     return lambda i, j: _compared(keys[i], keys[j])
 
 
-def _compared(ours: Iterable[Any], theirs: Iterable[Any]) -> set[int]:
+def _compared(ours: Iterable[Key], theirs: Iterable[Key]) -> set[int]:
     return {1 if a > b else -1 for a, b in zip(ours, theirs, strict=True) if a != b}
 
 

@@ -1,15 +1,19 @@
 """Measures for a whole life: Birnbaum importance, weighted and integrated over time."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from relbook._base.checks import flag
 from relbook.systems import System
 
+if TYPE_CHECKING:
+    from relbook._base.aliases import Lifetimes
+    from relbook.lifetime.laws import Curves
 
-def barlow_proschan(system: System, lifetimes: Any = None) -> np.ndarray:
+
+def barlow_proschan(system: System, lifetimes: "Lifetimes | None" = None) -> np.ndarray:
     """Return the probability that each component's failure is the one that stops the system.
 
     It is the integral of B_i(t) f_i(t) over all time, and the n values add up to 1 (Barlow and
@@ -44,7 +48,7 @@ def barlow_proschan(system: System, lifetimes: Any = None) -> np.ndarray:
     return _integral(system, lifetimes, "barlow_proschan()", lambda curves: curves.pdf)
 
 
-def natvig(system: System, lifetimes: Any, *, normalise: bool = True) -> np.ndarray:
+def natvig(system: System, lifetimes: "Lifetimes", *, normalise: bool = True) -> np.ndarray:
     """Return each component's share of the system life that one minimal repair would add.
 
     A minimal repair restarts a failed component at the age it had. Granting one to component i
@@ -68,7 +72,8 @@ def natvig(system: System, lifetimes: Any, *, normalise: bool = True) -> np.ndar
     """
     normalise = flag("normalise", normalise)
 
-    def still_running(curves: Any) -> np.ndarray:  # the probability of exactly one failure by now
+    def still_running(curves: "Curves") -> np.ndarray:
+        """Return the probability of exactly one failure by now."""
         return curves.sf * np.where(curves.sf > 0, curves.cumulative_hazard, 0)
 
     gains = _integral(system, lifetimes, "natvig()", still_running)
@@ -82,7 +87,7 @@ def natvig(system: System, lifetimes: Any, *, normalise: bool = True) -> np.ndar
 
 
 def _integral(
-    system: System, lifetimes: Any, question: str, weight: Callable[[Any], np.ndarray]
+    system: System, lifetimes: "Lifetimes", question: str, weight: Callable[["Curves"], np.ndarray]
 ) -> np.ndarray:
     # These load scipy.stats, which the other measures do without.
     from relbook.lifetime.laws import Laws

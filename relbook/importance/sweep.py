@@ -4,7 +4,7 @@ import math
 import warnings
 from collections.abc import Hashable, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -17,7 +17,8 @@ from relbook.systems.system import require_system
 if TYPE_CHECKING:
     import pandas as pd
 
-    from relbook._base.aliases import Probabilities
+    from relbook._base.aliases import Numeric, Probabilities
+
 
 SIDES = ("failure", "success")  # in the order of the outcomes 0 and 1
 
@@ -29,7 +30,7 @@ def simplified(values: np.ndarray) -> np.ndarray:
     return expand_each(values)
 
 
-def divide(top: Any, bottom: Any) -> np.ndarray:
+def divide(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
     """Divide arrays of floats, fractions or expressions; x/0 is infinite and 0/0 is nan."""
     top, bottom = np.asarray(top), np.asarray(bottom)
     if top.dtype == object or bottom.dtype == object:
@@ -38,7 +39,7 @@ def divide(top: Any, bottom: Any) -> np.ndarray:
         return top / bottom
 
 
-def _exact_quotient(top: Any, bottom: Any) -> Any:
+def _exact_quotient(top: "Numeric", bottom: "Numeric") -> "Numeric":
     if bottom == 0:
         return math.nan if top == 0 else math.inf
     quotient = top / bottom
@@ -51,7 +52,9 @@ def require_one_case(name: str, weights: np.ndarray, cure: str) -> None:
         raise ValueError(f"{name} must be a single case, got cases of shape {cases}; {cure}.")
 
 
-def by_component_frame(columns: dict[str, Any], labels: Sequence[Hashable]) -> "pd.DataFrame":
+def by_component_frame(
+    columns: dict[str, np.ndarray], labels: Sequence[Hashable]
+) -> "pd.DataFrame":
     """Return a table with one row for each label."""
     import pandas as pd
 

@@ -4,7 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,6 +17,9 @@ from relbook.chain.kernels import FAINT
 from relbook.lifetime.laws import Laws, times
 from relbook.lifetime.quadrature import integrate_from
 from relbook.systems import series
+
+if TYPE_CHECKING:
+    from relbook._base.aliases import Numeric
 
 __all__ = ["Lifetime"]
 
@@ -59,40 +62,40 @@ class Lifetime(ABC):
         laws = Laws(series(1), self)
         return integrate_from(laws, lambda c: moment(c.t, c.weights[:, 0])[:, None], starts)[:, 0]
 
-    def sf(self, t: ArrayLike) -> Any:
+    def sf(self, t: ArrayLike) -> "Numeric":
         """Return the reliability R(t), the probability of surviving past `t`."""
         return _at(t, lambda t: self._tails(t)[:, 1])
 
-    def cdf(self, t: ArrayLike) -> Any:
+    def cdf(self, t: ArrayLike) -> "Numeric":
         """Return the unreliability F(t). Tiny values keep their digits."""
         return _at(t, lambda t: self._tails(t)[:, 0])
 
-    def pdf(self, t: ArrayLike) -> Any:
+    def pdf(self, t: ArrayLike) -> "Numeric":
         """Return the density f(t). Where a component's density is infinite, this is the limit."""
         return _at(t, self._pdf)
 
-    def hazard(self, t: ArrayLike) -> Any:
+    def hazard(self, t: ArrayLike) -> "Numeric":
         """Return the failure rate h(t) = f(t) / R(t) of a survivor; `inf` once none survives."""
         return _at(t, lambda t: self._known("hazard", t, self._hazard(t)))
 
-    def cumulative_hazard(self, t: ArrayLike) -> Any:
+    def cumulative_hazard(self, t: ArrayLike) -> "Numeric":
         """Return H(t) = -ln R(t), the integral of the hazard up to `t`."""
         return _at(t, lambda t: self._known("cumulative hazard", t, self._cumulative(t)))
 
-    def logsf(self, t: ArrayLike) -> Any:
+    def logsf(self, t: ArrayLike) -> "Numeric":
         """Return ln R(t)."""
         return -_at(t, lambda t: np.nan_to_num(self._cumulative(t), nan=np.inf, posinf=np.inf))
 
-    def logpdf(self, t: ArrayLike) -> Any:
+    def logpdf(self, t: ArrayLike) -> "Numeric":
         """Return ln f(t)."""
         return _at(t, self._logpdf)
 
-    def ppf(self, risk: ArrayLike) -> Any:
+    def ppf(self, risk: ArrayLike) -> "Numeric":
         """Return the first time by which the system has failed with probability `risk`."""
         levels = probabilities.checked("risk", risk).astype(float)
         return self._quantile(levels, 1 - levels)
 
-    def isf(self, reliability: ArrayLike) -> Any:
+    def isf(self, reliability: ArrayLike) -> "Numeric":
         """Return the first time at which R(t) has fallen to `reliability`."""
         levels = probabilities.checked("reliability", reliability).astype(float)
         return self._quantile(1 - levels, levels)
@@ -121,7 +124,7 @@ class Lifetime(ABC):
 
         return math.sqrt(mean) * math.sqrt(self._integral(spread, np.array([0, mean]))[0])
 
-    def mean_residual_life(self, t: ArrayLike) -> Any:
+    def mean_residual_life(self, t: ArrayLike) -> "Numeric":
         """Return the mean further life of a system that has survived to `t`; 0 once none does."""
         return _at(t, self._residual)
 
@@ -131,7 +134,7 @@ class Lifetime(ABC):
         random_state: Seed = None,
         *,
         rng: Seed = None,
-    ) -> Any:
+    ) -> "Numeric":
         """Draw an array of lifetimes of shape `size`, or a single one.
 
         Give a seed or a NumPy generator as `rng`, or under SciPy's older name `random_state`.
@@ -207,7 +210,7 @@ class Lifetime(ABC):
             result[alive] = areas[which] / survival[alive] + np.maximum(-t[alive], 0)
         return result
 
-    def _quantile(self, risk: np.ndarray, survival: np.ndarray) -> Any:
+    def _quantile(self, risk: np.ndarray, survival: np.ndarray) -> "Numeric":
         """Bisect on the bits of t, which are ordered as t is, against the smaller tail."""
         result = np.where(risk == 0, *self.support())
         inner = (risk > 0) & (survival > 0)
@@ -233,7 +236,7 @@ class Lifetime(ABC):
         return probabilities.result(result)
 
 
-def _at(t: ArrayLike, function: Callable[[np.ndarray], np.ndarray]) -> Any:
+def _at(t: ArrayLike, function: Callable[[np.ndarray], np.ndarray]) -> "Numeric":
     """Apply a function of a vector of times to a user's number or array."""
     array = times("t", t)
     if not array.size:

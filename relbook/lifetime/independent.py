@@ -7,7 +7,7 @@ the probability that component i is critical. No derivative is taken numerically
 from bisect import bisect_left
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -18,13 +18,16 @@ from relbook.lifetime.quadrature import integrate_from
 from relbook.lifetime.sweeps import criticality, in_logarithms, require_mortal, tails
 from relbook.systems import System
 
+if TYPE_CHECKING:
+    from relbook._base.aliases import Lifetimes
+
 __all__ = ["of"]
 
 _BLOCK = 2**21  # times by components in one sweep
 _DEEPEST = 1e9  # past this cumulative hazard, a difference of logarithms has too few digits
 
 
-def of(system: System, lifetimes: Any) -> Lifetime:
+def of(system: System, lifetimes: "Lifetimes") -> Lifetime:
     """Return the distribution of the time at which `system` fails.
 
     Parameters

@@ -1,11 +1,11 @@
 """Reading the components' lifetime distributions, and evaluating them all on a grid of times."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Real
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy import special
@@ -15,6 +15,11 @@ from relbook._base.laws import density_law, family_name, quietly
 from relbook.chain.kernels import FAINT
 from relbook.systems import System
 from relbook.systems.system import require_system
+
+if TYPE_CHECKING:
+    from scipy.stats.distributions import rv_frozen
+
+    from relbook._base.aliases import Lifetimes, Probability, TimeDistribution
 
 __all__ = ["Curves", "Laws", "times"]
 
@@ -49,7 +54,7 @@ class Laws:
     time.
     """
 
-    def __init__(self, system: System, lifetimes: Any, *, fixed: bool = False) -> None:
+    def __init__(self, system: System, lifetimes: "Lifetimes", *, fixed: bool = False) -> None:
         require_system(system)
         self.n = system.n
         named = _named(system, lifetimes)
@@ -160,7 +165,7 @@ class Laws:
 class _Fixed:
     """A component that fails at time 0 or never, with the methods of a distribution."""
 
-    def __init__(self, name: str, p: Any) -> None:
+    def __init__(self, name: str, p: "Probability") -> None:
         if isinstance(p, bool) or not 0 <= p <= 1:
             raise TypeError(
                 f"{name} must be a SciPy distribution or a fixed probability of working, got {p}; "
@@ -210,7 +215,7 @@ def times(name: str, value: object) -> np.ndarray:
     return array
 
 
-def _named(system: System, lifetimes: Any) -> list[tuple[str, Any]]:
+def _named(system: System, lifetimes: "Lifetimes") -> list[tuple[str, Any]]:
     if isinstance(lifetimes, str | set) or not isinstance(lifetimes, Iterable):
         return [("lifetimes", lifetimes)]
     laws = list(by_label("lifetimes", lifetimes, system.labels))
@@ -223,9 +228,9 @@ def _named(system: System, lifetimes: Any) -> list[tuple[str, Any]]:
     return [(f"the lifetime of component {label!r}", law) for label, law in pairs]
 
 
-def _families(laws: list[Any]) -> list[tuple[list[int], Any]]:
+def _families(laws: list[Any]) -> "list[tuple[list[int], TimeDistribution]]":
     """Join the distributions of one SciPy family into one with vector parameters, to save calls."""
-    groups: dict[Any, list[int]] = defaultdict(list)
+    groups: dict[Hashable, list[int]] = defaultdict(list)
     for column, law in enumerate(laws):
         if name := family_name(law):
             groups[name, len(law.args), *sorted(law.kwds)].append(column)
@@ -234,10 +239,10 @@ def _families(laws: list[Any]) -> list[tuple[list[int], Any]]:
     return [(columns, _joined([laws[c] for c in columns])) for columns in groups.values()]
 
 
-def _joined(laws: list[Any]) -> Any:
+def _joined(laws: "list[rv_frozen]") -> "TimeDistribution":
     if len(laws) == 1:
         return laws[0]
-    family: Callable[..., Any] = laws[0].dist
+    family = laws[0].dist
     args = np.array([law.args for law in laws], dtype=float).T
     kwds = {key: np.array([law.kwds[key] for law in laws], dtype=float) for key in laws[0].kwds}
     return family(*args, **kwds)

@@ -9,7 +9,7 @@ the diagonal kept exact. Equal, nearly equal and wildly different rates are all 
 import math
 from collections.abc import Iterable, Iterator
 from itertools import islice
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -19,6 +19,9 @@ from relbook._base.laws import density_law, quietly
 from relbook.lifetime.distribution import Lifetime
 from relbook.lifetime.laws import Laws
 from relbook.systems import series
+
+if TYPE_CHECKING:
+    from relbook._base.aliases import TimeDistribution
 
 __all__ = ["load_sharing", "tampered_failure_rate"]
 
@@ -48,7 +51,9 @@ def load_sharing(k: int, n: int, rates: Iterable[float]) -> Lifetime:
     return _Shared(k, n, "rates", rates, None)
 
 
-def tampered_failure_rate(k: int, n: int, factors: Iterable[float], baseline: Any) -> Lifetime:
+def tampered_failure_rate(
+    k: int, n: int, factors: Iterable[float], baseline: "TimeDistribution"
+) -> Lifetime:
     """Return the lifetime of a load-sharing k-out-of-n:G system whose components age.
 
     Parameters
@@ -77,7 +82,9 @@ def tampered_failure_rate(k: int, n: int, factors: Iterable[float], baseline: An
 
 
 class _Shared(Lifetime):
-    def __init__(self, k: int, n: int, name: str, rates: Any, baseline: Any) -> None:
+    def __init__(
+        self, k: int, n: int, name: str, rates: Iterable[float], baseline: "TimeDistribution | None"
+    ) -> None:
         k, n = whole("k", k), whole("n", n)
         if k > n:
             raise ValueError(f"k must be at most n, got k={k} and n={n}; k counts working ones.")
@@ -114,7 +121,7 @@ class _Shared(Lifetime):
             return np.where(survival > 0, density * hazard, 0.0)
 
 
-def _checked_rates(name: str, rates: Any, count: int) -> np.ndarray:
+def _checked_rates(name: str, rates: Iterable[float], count: int) -> np.ndarray:
     rule = f"{name} must list {count} values, one for each of 0 to {count - 1} failures"
     if isinstance(rates, Iterator | range):  # it may never end
         rates = islice(rates, count + 1)

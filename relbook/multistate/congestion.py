@@ -1,6 +1,6 @@
 """Servers that are tried in turn, and that may be good, broken or busy."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -9,6 +9,9 @@ from relbook._base import probabilities
 from relbook._base.checks import whole
 from relbook.chain import law
 from relbook.multistate.laws import laws
+
+if TYPE_CHECKING:
+    from relbook._base.aliases import Numeric, Probabilities
 
 __all__ = ["CongestedRing"]
 
@@ -40,7 +43,7 @@ class CongestedRing:
     (0.99, 3.0, (2, 1))
     """
 
-    def __init__(self, p: Any) -> None:
+    def __init__(self, p: "Probabilities") -> None:
         rows = laws(p, ("good", "broken", "busy"))
         if rows.ndim != 2 or not len(rows):
             raise ValueError(f"p must have one row for each server, got shape {rows.shape}.")
@@ -54,11 +57,11 @@ class CongestedRing:
         # _reached[i]: the first i servers are all busy
         self._reached = np.cumprod(np.concatenate([[1], rows[:, BUSY]]))
 
-    def reliability(self, k: int) -> Any:
+    def reliability(self, k: int) -> "Numeric":
         """Return the probability that k servers answer good before n - k + 1 answer broken."""
         return probabilities.result(self._verdict(k)[..., 1])
 
-    def unreliability(self, k: int) -> Any:
+    def unreliability(self, k: int) -> "Numeric":
         """Return the probability that fewer than k servers answer good."""
         return probabilities.result(self._verdict(k)[..., 0])
 
@@ -80,11 +83,11 @@ class CongestedRing:
         rounds, before = divmod(whole("t", t) - 1, self.n)
         return self.p[before, :BUSY] * self._reached[before] * self._reached[-1] ** rounds
 
-    def mean_attempts(self) -> Any:
+    def mean_attempts(self) -> "Numeric":
         """Return the mean number of attempts up to and including the first answer."""
         return probabilities.result(np.asarray(self._reached[:-1].sum() / self._round_answers()))
 
-    def _round_answers(self) -> Any:
+    def _round_answers(self) -> "Numeric":
         """Return the probability that a round of attempts brings an answer."""
         return self._reached[:-1] @ self._answers
 

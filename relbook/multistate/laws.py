@@ -1,18 +1,21 @@
 """Reading multi-state distributions: a row for a component, a column for a state."""
 
 import numbers
-from collections.abc import Hashable, Mapping, Sequence
-from typing import Any
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from relbook._base import probabilities
 from relbook._base.inputs import by_label, in_order, is_frame, is_labelled, is_pandas, warn
 
+if TYPE_CHECKING:
+    from relbook._base.aliases import Numeric, Probabilities
+
 _ROUNDING = 1e-9  # how far from 1 the floats of one distribution may sum
 
 
-def laws(p: Any, states: Sequence[Hashable], n: int | None = None) -> np.ndarray:
+def laws(p: "Probabilities", states: Sequence[Hashable], n: int | None = None) -> np.ndarray:
     """Return `p` as rows of probabilities, one for each state, that sum to 1."""
     given = probabilities.checked("p", _in_rows(p, states, n))
     if given.shape[-1:] != (len(states),):
@@ -39,11 +42,11 @@ def laws(p: Any, states: Sequence[Hashable], n: int | None = None) -> np.ndarray
     return rows if rows.dtype == object else rows / totals[..., None]
 
 
-def _not_one(total: Any) -> bool:
+def _not_one(total: "Numeric") -> bool:
     return not getattr(total, "free_symbols", None) and bool(abs(total - 1) > _ROUNDING)
 
 
-def _in_rows(p: Any, states: Sequence[Hashable], n: int | None) -> Any:
+def _in_rows(p: Any, states: Sequence[Hashable], n: int | None) -> object:
     """Put the components in order, and then the states of each."""
     if is_frame(p):
         columns = _by_state(p.columns.to_series(), states)
@@ -63,7 +66,7 @@ def _in_rows(p: Any, states: Sequence[Hashable], n: int | None) -> Any:
     return p
 
 
-def _by_state(law: Any, states: Sequence[Hashable]) -> Any:
+def _by_state(law: Any, states: Sequence[Hashable]) -> Iterable[object]:
     """Put one distribution in the order of `states`. A Series goes by its names or by position."""
     if is_pandas(law):
         index = list(law.index)

@@ -2,7 +2,6 @@
 
 from collections.abc import Hashable
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -11,7 +10,7 @@ from relbook._base.capacity import limits
 from relbook._base.checks import whole
 from relbook.chain import Chain, Rule
 from relbook.multistate.system import MultiStateSystem
-from relbook.systems.families import FAILED, survives
+from relbook.systems.families import FAILED, Failed, survives
 
 __all__ = ["DualFailureSystem", "dual_failure"]
 
@@ -59,7 +58,7 @@ def _build(k: int, r: int, n: int) -> Chain:
     instead = "use rb.bounds.monte_carlo"
     limits.require("states", min(k, n) + min(r, n), "Following runs of these lengths", instead)
 
-    def step(state: Any, x: int) -> Hashable:
+    def step(state: tuple[int, int] | Failed, x: int) -> Hashable:
         if state == FAILED:
             return FAILED
         opens, shorts = state

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping
 from fractions import Fraction
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,8 +15,11 @@ from relbook._base.checks import flag, listed, whole
 from relbook.chain import Chain, Rule
 from relbook.multistate.laws import laws
 from relbook.multistate.system import MultiStateSystem
-from relbook.systems.families import FAILED, certain, survives
+from relbook.systems.families import FAILED, Failed, certain, survives
 from relbook.systems.windows import VAST, window_totals
+
+if TYPE_CHECKING:
+    from relbook._base.aliases import Numeric, Probability
 
 __all__ = ["sliding_window", "tabulate"]
 
@@ -93,7 +96,9 @@ def sliding_window(
     )
 
 
-def tabulate(components: Iterable[Mapping[float, Any]]) -> tuple[list[float], np.ndarray]:
+def tabulate(
+    components: "Iterable[Mapping[Numeric, Probability]]",
+) -> tuple[list[float], np.ndarray]:
     """Return `(performance, p)` for components given as mappings from value to probability.
 
     >>> performance, p = tabulate([{0: 0.1, 5: 0.9}, {0: 0.2, 8: 0.8}])
@@ -162,7 +167,7 @@ def _allowances(losses: tuple[int, ...], allowed: int, r: int) -> Rule:
     """The state lists the most that the next 1, 2, ..., r components may lose between them."""
     fresh = tuple(min(allowed, j * max(losses)) for j in range(1, r + 1))
 
-    def step(room: Any, x: int) -> Hashable:
+    def step(room: tuple[int, ...] | Failed, x: int) -> Hashable:
         loss = losses[x]
         if room == FAILED or loss > room[0]:
             return FAILED

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,6 +11,9 @@ from relbook._base.checks import level_up_to
 from relbook._base.inputs import by_label, rectangular
 from relbook.chain import Chain, conditionals, law
 from relbook.multistate.laws import laws
+
+if TYPE_CHECKING:
+    from relbook._base.aliases import ComponentStates, Numeric, Probabilities
 
 __all__ = ["MultiStateSystem"]
 
@@ -66,11 +69,11 @@ class MultiStateSystem:
         """The compiled rule. Value x stands for `states[x]`, and the outcome is the level."""
         return self._build()
 
-    def weights(self, p: Any) -> np.ndarray:
+    def weights(self, p: "Probabilities") -> np.ndarray:
         """Return the checked distributions of the components: shape (..., n or 1, states)."""
         return laws(p, self.states, self.n)
 
-    def level(self, state: Any) -> Any:
+    def level(self, state: "ComponentStates") -> "Numeric":
         """Return the system's level when each component is in the state given for it.
 
         An array of states, components last, gives an array.
@@ -93,12 +96,12 @@ class MultiStateSystem:
             )
         return probabilities.result(np.asarray(self._test(values), dtype=int))
 
-    def pmf(self, p: Any) -> np.ndarray:
+    def pmf(self, p: "Probabilities") -> np.ndarray:
         """Return the probability of each level 0..top. Each is summed from its own states."""
         weights = self.weights(p)  # refuse a bad p before the chain is built
         return law(self.chain, weights)
 
-    def conditional_pmf(self, p: Any) -> np.ndarray:
+    def conditional_pmf(self, p: "Probabilities") -> np.ndarray:
         """Return `given[i, x, j]`: the probability of level j if component i + 1 is in `states[x]`.
 
         One forward and one backward sweep serve all components and states.
@@ -106,18 +109,18 @@ class MultiStateSystem:
         weights = self.weights(p)
         return conditionals(self.chain, weights)
 
-    def reliability(self, p: Any, level: int = 1) -> Any:
+    def reliability(self, p: "Probabilities", level: int = 1) -> "Numeric":
         """Return the probability that the system is at `level` or above."""
         return self._mass(p, slice(self._checked(level), None))
 
-    def unreliability(self, p: Any, level: int = 1) -> Any:
+    def unreliability(self, p: "Probabilities", level: int = 1) -> "Numeric":
         """Return the probability that the system is below `level`, to full relative precision."""
         return self._mass(p, slice(self._checked(level)))
 
     def _checked(self, level: int) -> int:
         return level_up_to(self.top, level)
 
-    def _mass(self, p: Any, levels: slice) -> Any:
+    def _mass(self, p: "Probabilities", levels: slice) -> "Numeric":
         return probabilities.result(np.asarray(self.pmf(p)[..., levels].sum(axis=-1)))
 
     def __repr__(self) -> str:

@@ -3,10 +3,11 @@
 import math
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import lru_cache, partial
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
 from relbook._base.capacity import limits
@@ -14,7 +15,7 @@ from relbook._base.checks import flag, whole
 from relbook.chain import Chain, Rule
 from relbook.chain.passage import FOREVER
 from relbook.runs.distribution import Batch, Distribution, reals
-from relbook.runs.rules import DONE
+from relbook.runs.rules import DONE, Done
 from relbook.runs.waiting import Passage
 from relbook.systems.windows import recent
 
@@ -72,7 +73,9 @@ WESTERN_ELECTRIC = (ZoneRule(1, 1, 3), ZoneRule(2, 3, 2), ZoneRule(4, 5, 1), Zon
 
 
 def run_length(
-    rules: ZoneRule | Iterable[ZoneRule], shift: Any = 0.0, scale: Any = 1.0
+    rules: ZoneRule | Iterable[ZoneRule],
+    shift: ArrayLike | Fraction = 0.0,
+    scale: ArrayLike | Fraction = 1.0,
 ) -> Distribution:
     """Return the distribution of the number of points up to a control chart's first signal.
 
@@ -106,12 +109,12 @@ def run_length(
             f"{scales.shape}; for every pair, pass shift[:, None]."
         ) from None
     if (scales <= 0).any():
-        raise ValueError(f"scale must be above 0, got {scale}; a chart in control has scale=1.")
+        raise ValueError(f"scale must be above 0, got {scale!s}; a chart in control has scale=1.")
     laws = [_one_chart(zones, *case) for case in zip(shifts.flat, scales.flat, strict=True)]
     return Batch(laws, shifts.shape) if shifts.ndim else laws[0]
 
 
-def _zones(rules: Any) -> Zones:
+def _zones(rules: ZoneRule | Iterable[ZoneRule]) -> Zones:
     listed = list(rules) if isinstance(rules, Iterable) else [rules]
     if not all(isinstance(rule, ZoneRule) for rule in listed):
         raise TypeError(
@@ -154,7 +157,7 @@ def _chain(zones: Zones) -> Chain:
     hits = [[low <= edge < high for _, _, low, high in zones] for edge in edges[:-1]]
     visited = 0  # states of single zones, which is what the time to compile goes by
 
-    def step(patterns: Any, band: int) -> Hashable:
+    def step(patterns: tuple[int, ...] | Done, band: int) -> Hashable:
         nonlocal visited
         visited += len(zones)
         limits.require("states", visited, "This set of rules", "use fewer or shorter windows")

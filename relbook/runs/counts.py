@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import cached_property, partial
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,13 +12,16 @@ from relbook.chain import Chain, Rule
 from relbook.chain.sweeps import count_moments
 from relbook.runs.distribution import Distribution, Listed
 from relbook.runs.rules import blocks_rule, count_rule, scheme_of
-from relbook.runs.trials import Trials, cases, over
+from relbook.runs.trials import TrialModel, Trials, cases, over
+
+if TYPE_CHECKING:
+    from relbook._base.aliases import Numeric
 
 __all__ = ["blocks", "count", "joint"]
 
 
 def count(
-    k: int, n: int, p: Any, scheme: str = "non-overlapping", circular: bool = False
+    k: int, n: int, p: TrialModel, scheme: str = "non-overlapping", circular: bool = False
 ) -> Distribution:
     """Return the distribution of the number of runs of k successes in n trials.
 
@@ -65,7 +68,7 @@ def count(
 
 
 def joint(
-    k: int, n: int, p: Any, scheme: str = "non-overlapping", circular: bool = False
+    k: int, n: int, p: TrialModel, scheme: str = "non-overlapping", circular: bool = False
 ) -> np.ndarray:
     """Return `table[x, y]`, the probability of x runs and y successes.
 
@@ -88,7 +91,7 @@ def joint(
     return np.reshape(tables, (*shape, top + 1, n + 1))
 
 
-def blocks(n: int, p: Any, circular: bool = False) -> Distribution:
+def blocks(n: int, p: TrialModel, circular: bool = False) -> Distribution:
     """Return the distribution of the number of runs of either kind, successes and failures alike.
 
     This is the statistic of Wald and Wolfowitz (1940). The arguments are those of `count`. With
@@ -129,7 +132,7 @@ def _most_runs(k: int, n: int, name: str, circular: bool) -> int:
     return max(unbroken, (n + (not circular)) // (k + 1))
 
 
-def _shuffled_blocks(n: int, successes: int, circular: bool, one: Any) -> np.ndarray:
+def _shuffled_blocks(n: int, successes: int, circular: bool, one: "Numeric") -> np.ndarray:
     """Return the distribution of the number of runs in closed form: O(n) time, not O(n^3).
 
     The successes, cut into j runs, go into j of the gaps that the failures leave. `ratios` holds
@@ -182,7 +185,7 @@ class Count(Listed):
         self._prepare(min(int(self.mean() + 4 * self.std()), self._low + self._top))
         return int(self.mean())
 
-    def _moments(self) -> tuple[Any, Any]:
+    def _moments(self) -> "tuple[Numeric, Numeric]":
         if not self._trials.plain:
             return super()._moments()
         mean, variance = count_moments(self._trials.fit(self._chain), self._trials.weights)

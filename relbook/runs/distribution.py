@@ -8,7 +8,7 @@ import numbers
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,6 +17,9 @@ from relbook._base.capacity import limits
 from relbook._base.checks import Seed, generator, whole
 from relbook._base.probabilities import checked, result
 from relbook.chain.exact import moments
+
+if TYPE_CHECKING:
+    from relbook._base.aliases import Numeric
 
 __all__ = ["Distribution"]
 
@@ -46,36 +49,36 @@ class Distribution(ABC):
     def __repr__(self) -> str:
         return f"<Distribution of {self._description}>"
 
-    def pmf(self, x: ArrayLike) -> Any:
+    def pmf(self, x: ArrayLike) -> "Numeric":
         """Return P(X = x)."""
         return result(self._ask("pmf", reals("x", x)))
 
-    def cdf(self, x: ArrayLike) -> Any:
+    def cdf(self, x: ArrayLike) -> "Numeric":
         """Return P(X <= x)."""
         return result(self._ask("cdf", reals("x", x)))
 
-    def sf(self, x: ArrayLike) -> Any:
+    def sf(self, x: ArrayLike) -> "Numeric":
         """Return P(X > x). The probability of *at least* m is `sf(m - 1)`."""
         return result(self._ask("sf", reals("x", x)))
 
-    def ppf(self, q: ArrayLike) -> Any:
+    def ppf(self, q: ArrayLike) -> "Numeric":
         """Return the least x with `cdf(x) >= q`. As in SciPy, q = 0 gives the support less 1."""
         return result(self._ask("ppf", _levels("q", q)))
 
-    def isf(self, q: ArrayLike) -> Any:
+    def isf(self, q: ArrayLike) -> "Numeric":
         """Return the least x with `sf(x) <= q`: the way to a quantile far in the upper tail."""
         return result(self._ask("isf", _levels("q", q)))
 
-    def median(self) -> Any:
+    def median(self) -> "Numeric":
         """Return `ppf(0.5)`."""
         return self.ppf(0.5)
 
-    def interval(self, confidence: ArrayLike) -> tuple[Any, Any]:
+    def interval(self, confidence: ArrayLike) -> "tuple[Numeric, Numeric]":
         """Return the ends of a central range that has at least this probability."""
         tail = (1 - _levels("confidence", confidence)) / 2
         return self.ppf(tail), self.isf(tail)
 
-    def std(self) -> Any:
+    def std(self) -> "Numeric":
         """Return the standard deviation."""
         variance = self.var()
         if isinstance(variance, np.ndarray):
@@ -88,7 +91,7 @@ class Distribution(ABC):
         random_state: Seed = None,
         *,
         rng: Seed = None,
-    ) -> Any:
+    ) -> "Numeric":
         """Return random values in an array of shape `size`, or a single one.
 
         Give a seed or a NumPy generator as `rng`, or under SciPy's older name `random_state`.
@@ -105,15 +108,15 @@ class Distribution(ABC):
         return result(self._ask("rvs", np.maximum(source.random(shape), 2.0**-54)))
 
     @abstractmethod
-    def mean(self) -> Any:
+    def mean(self) -> "Numeric":
         """Return the mean."""
 
     @abstractmethod
-    def var(self) -> Any:
+    def var(self) -> "Numeric":
         """Return the variance."""
 
     @abstractmethod
-    def support(self) -> tuple[Any, Any]:
+    def support(self) -> tuple[int, float]:
         """Return bounds on the values of X that hold whatever `p` is."""
 
     _shape: tuple[int, ...] = ()
@@ -128,22 +131,22 @@ class Single(Distribution):
 
     _horizon = 2**1022  # a level not reached by here is never reached
 
-    def __init__(self, description: str, low: int, high: float, one: Any) -> None:
+    def __init__(self, description: str, low: int, high: float, one: "Numeric") -> None:
         super().__init__(description)
         self._low, self._high, self._one = low, high, one
         self._floats = isinstance(one, float)
-        self._known: dict[int, tuple[Any, Any]] = {}
+        self._known: dict[int, tuple[Numeric, Numeric]] = {}
 
     @abstractmethod
-    def _tails(self, x: int) -> tuple[Any, Any]:
+    def _tails(self, x: int) -> "tuple[Numeric, Numeric]":
         """Return P(X <= x) and P(X > x), for low <= x < high."""
 
     @abstractmethod
-    def _mass(self, x: int) -> Any:
+    def _mass(self, x: int) -> "Numeric":
         """Return P(X = x), for low <= x <= high."""
 
     @abstractmethod
-    def _moments(self) -> tuple[Any, Any]:
+    def _moments(self) -> "tuple[Numeric, Numeric]":
         """Return the mean and the variance."""
 
     def _prepare(self, x: int) -> None:
@@ -153,20 +156,20 @@ class Single(Distribution):
         """Return a point at which to start looking for a quantile."""
         return self._low
 
-    def support(self) -> tuple[Any, Any]:
+    def support(self) -> tuple[int, float]:
         return self._low, self._high
 
-    def mean(self) -> Any:
+    def mean(self) -> "Numeric":
         return self._spread[0]
 
-    def var(self) -> Any:
+    def var(self) -> "Numeric":
         return self._spread[1]
 
     @cached_property
-    def _spread(self) -> tuple[Any, Any]:
+    def _spread(self) -> "tuple[Numeric, Numeric]":
         return self._moments()
 
-    def _both(self, x: Any) -> tuple[Any, Any]:
+    def _both(self, x: float) -> "tuple[Numeric, Numeric]":
         """Return P(X <= x) and P(X > x) for any x, working each pair out once."""
         if x < self._low:
             return 0 * self._one, self._one
@@ -200,7 +203,7 @@ class Single(Distribution):
         array = np.array(answers, dtype=float if self._floats else object)
         return array[places].reshape(values.shape)
 
-    def _quantile(self, q: Any, upper: bool = False) -> Any:
+    def _quantile(self, q: "Numeric", upper: bool = False) -> "Numeric":
         """Return `ppf(q)`, or `isf(q)` if `upper`."""
         if q in (0, 1):
             return self._high if q != upper else self._low - 1
@@ -214,7 +217,7 @@ class Single(Distribution):
 
         return _least(reached, self._guess(), self._horizon)
 
-    def _sample(self, levels: np.ndarray) -> Any:
+    def _sample(self, levels: np.ndarray) -> ArrayLike:
         """Return the quantile at each of many levels."""
         if not levels.size:
             return []
@@ -226,7 +229,7 @@ class Single(Distribution):
         table = self._ask("cdf", np.arange(low, high)).astype(float)
         return low + np.searchsorted(table, levels)
 
-    def _scattered(self, levels: np.ndarray) -> Any:
+    def _scattered(self, levels: np.ndarray) -> ArrayLike:
         """Return quantiles that lie too far apart for a table."""
         return [self._quantile(q) for q in levels.tolist()]
 
@@ -234,7 +237,7 @@ class Single(Distribution):
 class Listed(Single):
     """A distribution that is read from a table, given by `store`."""
 
-    def __init__(self, description: str, low: int, high: int, one: Any) -> None:
+    def __init__(self, description: str, low: int, high: int, one: "Numeric") -> None:
         super().__init__(description, low, high, one)
         self._top, self._settled = high - low, 0
 
@@ -246,14 +249,14 @@ class Listed(Single):
         # Places below this have an entry to themselves; the last shares, unless it is the top.
         self._settled = len(table) if len(table) > self._top else len(table) - 1
 
-    def _tails(self, x: int) -> tuple[Any, Any]:
+    def _tails(self, x: int) -> "tuple[Numeric, Numeric]":
         self._prepare(x)
         return self._at_most[x - self._low], self._at_least[x - self._low + 1]
 
-    def _mass(self, x: int) -> Any:
+    def _mass(self, x: int) -> "Numeric":
         return self._table[x - self._low]
 
-    def _moments(self) -> tuple[Any, Any]:
+    def _moments(self) -> "tuple[Numeric, Numeric]":
         self._prepare(self._low + self._top)
         mean, variance = moments(np.arange(self._top + 1), self._table)
         return self._low + mean, variance
@@ -266,13 +269,13 @@ class Batch(Distribution):
         super().__init__(f"{laws[0]._description}, for cases of shape {shape}")
         self._laws, self._shape = laws, shape
 
-    def mean(self) -> Any:
+    def mean(self) -> np.ndarray:
         return np.array([law.mean() for law in self._laws]).reshape(self._shape)
 
-    def var(self) -> Any:
+    def var(self) -> np.ndarray:
         return np.array([law.var() for law in self._laws]).reshape(self._shape)
 
-    def support(self) -> tuple[Any, Any]:
+    def support(self) -> tuple[int, float]:
         return self._laws[0].support()
 
     def _ask(self, method: str, values: np.ndarray) -> np.ndarray:
@@ -334,7 +337,7 @@ def _levels(name: str, value: object) -> np.ndarray:
     return checked(name, reals(name, value))
 
 
-def _root(value: Any) -> Any:
+def _root(value: "Numeric") -> "Numeric":
     if hasattr(value, "free_symbols"):
         import sympy
 

@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Iterable
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,13 +11,16 @@ from relbook.chain.exact import expanded
 from relbook.runs.distribution import Distribution, Single
 from relbook.runs.rules import either_rule, longest_rule
 from relbook.runs.streaks import no_run
-from relbook.runs.trials import Trials, over
+from relbook.runs.trials import TrialModel, Trials, over
 from relbook.systems import window
+
+if TYPE_CHECKING:
+    from relbook._base.aliases import Numeric
 
 __all__ = ["longest", "scan"]
 
 
-def longest(n: int, p: Any, circular: bool = False, *, either: bool = False) -> Distribution:
+def longest(n: int, p: TrialModel, circular: bool = False, *, either: bool = False) -> Distribution:
     """Return the distribution of the length of the longest run of successes in n trials.
 
     Parameters
@@ -56,7 +59,7 @@ def longest(n: int, p: Any, circular: bool = False, *, either: bool = False) -> 
     return over(p, n, lambda trials: Longest(trials, n, circular, either))
 
 
-def scan(r: int, n: int, p: Any) -> Distribution:
+def scan(r: int, n: int, p: TrialModel) -> Distribution:
     """Return the distribution of the most successes in any r adjacent trials out of n.
 
     Parameters
@@ -86,7 +89,7 @@ class Maximum(Single):
     """A distribution on low..high whose tails are computed. Everything else follows from them."""
 
     @abstractmethod
-    def _threshold(self, x: int) -> Any:
+    def _threshold(self, x: int) -> "tuple[Numeric, Numeric] | np.ndarray":
         """Return P(X <= x) and P(X > x), where the number of successes does not settle them."""
 
     def __init__(self, words: str, low: int, high: int, trials: Trials, n: int) -> None:
@@ -94,12 +97,13 @@ class Maximum(Single):
         self._trials, self._n = trials, n
         self._most = n if trials.successes is None else trials.successes
 
-    def _tails(self, x: int) -> tuple[Any, Any]:
+    def _tails(self, x: int) -> "tuple[Numeric, Numeric]":
         if x >= self._most:
             return self._one, 0 * self._one
-        return self._threshold(x)
+        below, above = self._threshold(x)
+        return below, above
 
-    def _mass(self, x: int) -> Any:
+    def _mass(self, x: int) -> "Numeric":
         """Take the difference on the side where the tails are smaller, which cancels less."""
         before, at_least = self._both(x - 1)
         at_most, beyond = self._both(x)
@@ -107,14 +111,14 @@ class Maximum(Single):
             return at_most - before
         return max(at_most - before if at_most < at_least else at_least - beyond, 0.0)
 
-    def _moments(self) -> tuple[Any, Any]:
+    def _moments(self) -> "tuple[Numeric, Numeric]":
         """Sum the tails outwards from the median, where all the terms have one sign."""
         centre = self.median() if self._floats else 0
         up, up_squared = self._sums(range(centre, int(self._high)), 1)
         down, down_squared = self._sums(range(centre - 1, -1, -1), 0)
         return centre + up - down, expanded(up_squared + down_squared - (up - down) ** 2)
 
-    def _sums(self, points: Iterable[int], side: int) -> tuple[Any, Any]:
+    def _sums(self, points: Iterable[int], side: int) -> "tuple[Numeric, Numeric]":
         """Return the first two moments of the excess beyond the centre on one side (1 is up)."""
         first = second = 0 * self._one
         for distance, x in enumerate(points):
@@ -141,13 +145,13 @@ class Longest(Maximum):
             rule = longest_rule(x, self._n, self._circular, self._trials.exchangeable)
         return self._trials.law(rule.compile(self._n))
 
-    def _threshold(self, x: int) -> Any:
+    def _threshold(self, x: int) -> "tuple[Numeric, Numeric] | np.ndarray":
         if self._trials.plain and not self._either:
             return no_run(self._trials.weights, x + 1, self._n, self._circular)
         below, at, above = self._below_at_above(x)
         return below + at, above
 
-    def _mass(self, x: int) -> Any:
+    def _mass(self, x: int) -> "Numeric":
         mass = super()._mass(x)
         # A sweep of its own keeps every digit. If it is expensive, more may be lost first.
         work = x ** (1 + self._circular) * self._n
@@ -162,7 +166,7 @@ class Scan(Maximum):
         super().__init__(f"the most successes in {r} adjacent trials out of {n}", 0, r, trials, n)
         self._r = r
 
-    def _threshold(self, x: int) -> Any:
+    def _threshold(self, x: int) -> "tuple[Numeric, Numeric] | np.ndarray":
         try:  # the successes play the part of the system's failures
             chain = window(x + 1, self._r, self._n).chain.mirrored()
         except TooLarge as error:

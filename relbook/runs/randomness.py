@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,7 +20,7 @@ from relbook.runs.observed import (
     scan_in,
     split,
 )
-from relbook.runs.trials import Shuffled
+from relbook.runs.trials import Shuffled, TrialModel
 from relbook.runs.updown import up_down
 
 __all__ = [
@@ -56,7 +55,7 @@ class RunsTestResult:
     alternative: str
     null_distribution: Distribution
 
-    def __iter__(self) -> Iterator[Any]:
+    def __iter__(self) -> Iterator[float]:
         return iter((self.statistic, self.pvalue))
 
     def __repr__(self) -> str:
@@ -64,12 +63,12 @@ class RunsTestResult:
 
 
 def wald_wolfowitz(
-    sequence: Any,
+    sequence: Iterable[object],
     *,
     circular: bool = False,
     alternative: str = "two-sided",
-    p: Any = None,
-    cutoff: Any = None,
+    p: "TrialModel | None" = None,
+    cutoff: float | str | None = None,
 ) -> RunsTestResult:
     """Test for random order by the number of runs of either kind.
 
@@ -107,14 +106,14 @@ def wald_wolfowitz(
 
 
 def count_test(
-    sequence: Any,
+    sequence: Iterable[object],
     k: int,
     scheme: str = "non-overlapping",
     *,
     circular: bool = False,
     alternative: str = "two-sided",
-    p: Any = None,
-    cutoff: Any = None,
+    p: "TrialModel | None" = None,
+    cutoff: float | str | None = None,
 ) -> RunsTestResult:
     """Test for random order by the number of runs of k successes.
 
@@ -132,12 +131,12 @@ def count_test(
 
 
 def longest_test(
-    sequence: Any,
+    sequence: Iterable[object],
     *,
     circular: bool = False,
     alternative: str = "two-sided",
-    p: Any = None,
-    cutoff: Any = None,
+    p: "TrialModel | None" = None,
+    cutoff: float | str | None = None,
     either: bool = False,
 ) -> RunsTestResult:
     """Test for random order by the longest run of successes. See `wald_wolfowitz`.
@@ -157,7 +156,12 @@ def longest_test(
 
 
 def scan_test(
-    sequence: Any, r: int, *, alternative: str = "two-sided", p: Any = None, cutoff: Any = None
+    sequence: Iterable[object],
+    r: int,
+    *,
+    alternative: str = "two-sided",
+    p: "TrialModel | None" = None,
+    cutoff: float | str | None = None,
 ) -> RunsTestResult:
     """Test for random order by the most successes in r adjacent trials. See `wald_wolfowitz`.
 
@@ -214,7 +218,9 @@ def up_down_test(x: ArrayLike, *, alternative: str = "two-sided") -> RunsTestRes
     return _result(blocks_in(rises), up_down(len(rises) + 1), alternative)
 
 
-def _trials(sequence: Iterable[object], cutoff: float | str, p: Any) -> np.ndarray:
+def _trials(
+    sequence: Iterable[object], cutoff: float | str | None, p: "TrialModel | None"
+) -> np.ndarray:
     if cutoff is None:
         return as_trials(sequence)
     x = split(sequence, cutoff)
@@ -227,11 +233,15 @@ def _trials(sequence: Iterable[object], cutoff: float | str, p: Any) -> np.ndarr
 
 
 def _test(
-    x: np.ndarray, seen: int, law: Callable[[Any], Distribution], p: Any, alternative: str
+    x: np.ndarray,
+    seen: int,
+    law: Callable[[TrialModel], Distribution],
+    p: "TrialModel | None",
+    alternative: str,
 ) -> RunsTestResult:
     null = law(Shuffled(int(x.sum())) if p is None else p)
     if isinstance(null, Batch):
-        raise ValueError(f"p must be a single case in a test, got shape {np.shape(p)}.")
+        raise ValueError(f"p must be a single case in a test, got shape {np.asarray(p).shape}.")
     return _result(seen, null, alternative)
 
 

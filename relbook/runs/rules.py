@@ -7,12 +7,16 @@ the count at once, and the rest when the run ends.
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any, Final, Literal
 
 from relbook._base.checks import one_of
 from relbook.chain import Rule
 
-DONE = "done"
+if TYPE_CHECKING:
+    from relbook._base.aliases import Numeric, State
+
+DONE: Final = "done"
+Done = Literal["done"]  # its type
 
 
 @dataclass(frozen=True)
@@ -29,7 +33,7 @@ class Scheme:
         What a circle of nothing but successes earns beyond g(n), if it is long enough to earn.
     """
 
-    g: Callable[[Any], Any]
+    g: Callable[["Numeric"], "Numeric"]
     fold: Callable[[int], int]
     wrap: int = 0
 
@@ -79,16 +83,16 @@ def count_rule(scheme: Scheme, n: int, circular: bool, exchangeable: bool = Fals
 def longest_rule(length: int, n: int, circular: bool, exchangeable: bool = False) -> Rule:
     """Return the rule with outcome 0, 1 or 2 as the longest run is below, at or above `length`."""
     grade = Scheme(lambda c: (c >= length) + (c > length), lambda c: min(c, length + 1))
-    runs: Any = count_rule(grade, n, circular, exchangeable)
+    runs: Any = count_rule(grade, n, circular, exchangeable)  # its gain and closing are not None
 
-    def step(state: Any, x: int) -> Hashable:
+    def step(state: "State", x: int) -> Hashable:
         if state == DONE:
             return DONE
         best, inner = state
         after = runs.step(inner, x)
         return DONE if after[1] > length else (max(best, runs.gain(inner, x)), after)
 
-    def outcome(state: Any) -> int:
+    def outcome(state: "State") -> int:
         return 2 if state == DONE else max(state[0], runs.closing(state[1]))
 
     return Rule((0, runs.start), step, outcome)
@@ -97,7 +101,7 @@ def longest_rule(length: int, n: int, circular: bool, exchangeable: bool = False
 def either_rule(length: int, circular: bool) -> Rule:
     """Return the rule like `longest_rule` for the longest run of either kind, with length >= 1."""
 
-    def step(state: Any, x: int) -> Hashable:
+    def step(state: "State", x: int) -> Hashable:
         if state == DONE:
             return DONE
         reached, head, last, run = state  # head is a circle's opening (result, length), once over
@@ -107,7 +111,7 @@ def either_rule(length: int, circular: bool) -> Rule:
             head = last, run
         return reached or run == length, head, x, 1
 
-    def outcome(state: Any) -> int:
+    def outcome(state: "State") -> int:
         if state == DONE:
             return 2
         reached, head, last, run = state
@@ -121,7 +125,7 @@ def either_rule(length: int, circular: bool) -> Rule:
 def until(scheme: Scheme, r: int) -> Rule:
     """Return the rule that enters `DONE`, outcome 1, once the count on a line reaches r."""
 
-    def step(state: Any, x: int) -> Hashable:
+    def step(state: tuple[int, int] | Done, x: int) -> Hashable:
         if state == DONE:
             return DONE
         count, run = state

@@ -8,7 +8,7 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
@@ -18,6 +18,9 @@ from relbook._base.inputs import by_label, in_order, is_pandas
 from relbook._base.probabilities import checked
 from relbook.chain import Chain, count_law, law
 from relbook.runs.distribution import Batch, Distribution
+
+if TYPE_CHECKING:
+    from relbook._base.aliases import Numeric, Probabilities, Probability
 
 __all__ = ["Markov", "Shuffled"]
 
@@ -42,9 +45,9 @@ class Markov:
     0.28125
     """
 
-    first: Any
-    after_failure: Any
-    after_success: Any
+    first: "Probability"
+    after_failure: "Probability"
+    after_success: "Probability"
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
@@ -80,6 +83,10 @@ class Shuffled:
         flag("exact", self.exact)
 
 
+# All that `p` may be. In quotes, since only type checkers import `Probabilities`.
+TrialModel: TypeAlias = "Probabilities | Markov | Shuffled"
+
+
 @dataclass(frozen=True, eq=False)
 class Trials:
     """One model of the trials, ready for the engine.
@@ -93,7 +100,7 @@ class Trials:
     successes: int | None = None
 
     @property
-    def one(self) -> Any:
+    def one(self) -> "Numeric":
         """The number 1, in the type of the weights."""
         return self.weights.flat[0] * 0 + 1 if self.weights.dtype == object else 1.0
 
@@ -161,7 +168,7 @@ def _widened(chain: Chain, memory: np.ndarray) -> Chain:
     )
 
 
-def cases(p: Any, n: int | None) -> tuple[list[Trials], tuple[int, ...]]:
+def cases(p: TrialModel, n: int | None) -> tuple[list[Trials], tuple[int, ...]]:
     """Read `p` for n trials (None: any number). Return one model a case, and the cases' shape."""
     if isinstance(p, Shuffled):
         if n is None:
@@ -185,7 +192,7 @@ def cases(p: Any, n: int | None) -> tuple[list[Trials], tuple[int, ...]]:
     return [Trials(np.stack([1 - row, row], axis=-1)[:, None]) for row in rows], array.shape[:-1]
 
 
-def _by_trial(p: Any, n: int | None) -> Any:
+def _by_trial(p: Any, n: int | None) -> object:
     """Put `p` in the order of the trials, which are labelled from 1 or by rising dates."""
     if n is None and is_pandas(p):
         return in_order("p", p.T).T  # a DataFrame has a column for each trial
@@ -194,7 +201,7 @@ def _by_trial(p: Any, n: int | None) -> Any:
     return by_label("p", p, range(1, n + 1), what="trial", dated=True)
 
 
-def over(p: Any, n: int | None, build: Callable[[Trials], Distribution]) -> Distribution:
+def over(p: TrialModel, n: int | None, build: Callable[[Trials], Distribution]) -> Distribution:
     """Return the distribution for `p`, or an array of them if `p` contains several cases."""
     models, shape = cases(p, n)
     laws = [build(trials) for trials in models]

@@ -3,9 +3,10 @@
 import math
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from relbook._base.capacity import limits
 from relbook._base.checks import one_of, whole
@@ -13,12 +14,17 @@ from relbook.chain import Chain, exact
 from relbook.chain.passage import FOREVER, FirstPassage
 from relbook.runs.distribution import Distribution, Single
 from relbook.runs.rules import scheme_of, until
-from relbook.runs.trials import Trials, over
+from relbook.runs.trials import Markov, Trials, over
+
+if TYPE_CHECKING:
+    from relbook._base.aliases import Numeric, Probabilities
 
 __all__ = ["waiting_time"]
 
 
-def waiting_time(k: int, p: Any, r: int = 1, scheme: str = "non-overlapping") -> Distribution:
+def waiting_time(
+    k: int, p: "Probabilities | Markov", r: int = 1, scheme: str = "non-overlapping"
+) -> Distribution:
     """Return the distribution of the trial that completes the r-th run of k successes.
 
     Parameters
@@ -64,20 +70,20 @@ class Passage(Single):
     def _passage(self) -> FirstPassage:
         return FirstPassage(self._build(), self._weights)
 
-    def _tails(self, x: int) -> tuple[Any, Any]:
+    def _tails(self, x: int) -> "tuple[Numeric, Numeric]":
         return self._passage.tails(x)
 
-    def _mass(self, x: int) -> Any:
+    def _mass(self, x: int) -> "Numeric":
         return self._passage.mass(x)
 
-    def _scattered(self, levels: np.ndarray) -> Any:
+    def _scattered(self, levels: np.ndarray) -> ArrayLike:
         latest = self._quantile(levels.max().item())
         if not (self._floats and self._endless and self._passage.size <= 512 and latest < math.inf):
             return super()._scattered(levels)
         batches = np.array_split(levels, len(levels) // 4096 + 1)
         return np.concatenate([self._passage.quantiles(batch, latest) for batch in batches])
 
-    def _moments(self) -> tuple[Any, Any]:
+    def _moments(self) -> "tuple[Numeric, Numeric]":
         if self._endless:
             return self._passage.moments()
         if self._both(self._horizon)[1] != 0:
@@ -101,7 +107,7 @@ class Wait(Passage):
         )
         return self._trials.fit(until(scheme_of(self._scheme, k), r).compile(FOREVER))
 
-    def _moments(self) -> tuple[Any, Any]:
+    def _moments(self) -> "tuple[Numeric, Numeric]":
         """The waits between one run and the next are i.i.d."""
         if self._r <= 2 or not self._endless:
             return super()._moments()

@@ -1,9 +1,9 @@
 """The wait for a word over any alphabet, and races between words."""
 
 import math
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
@@ -17,10 +17,17 @@ from relbook.chain.passage import FOREVER
 from relbook.runs.distribution import Distribution
 from relbook.runs.waiting import Passage
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from relbook._base.aliases import ByLabel, Probability
+
 __all__ = ["pattern", "race"]
 
+Alphabet: TypeAlias = "ByLabel[Probability] | pd.Series"  # the probability of each symbol
 
-def pattern(word: object, p: Any) -> Distribution:
+
+def pattern(word: Iterable[Hashable], p: Alphabet) -> Distribution:
     """Return the distribution of the number of independent symbols drawn until `word` is complete.
 
     Parameters
@@ -47,7 +54,7 @@ def pattern(word: object, p: Any) -> Distribution:
     return Passage(words, len(spelt), partial(_chain, [spelt], len(symbols)), chances[None, None])
 
 
-def race(words: Any, p: Any) -> np.ndarray:
+def race(words: Iterable[Iterable[Hashable]], p: Alphabet) -> np.ndarray:
     """Return each word's probability of being the first to appear in one stream of symbols.
 
     The words and `p` are as in `pattern`. No word may be the ending of another, since the two
@@ -86,7 +93,7 @@ def race(words: Any, p: Any) -> np.ndarray:
     return np.array([mean_costs(band, costs)[1] for costs in wins])
 
 
-def _alphabet(p: Any) -> tuple[list[Hashable], np.ndarray]:
+def _alphabet(p: Alphabet) -> tuple[list[Hashable], np.ndarray]:
     """Return the symbols and their probabilities."""
     if not (isinstance(p, Mapping) or is_pandas(p)) or not len(p):
         raise TypeError(

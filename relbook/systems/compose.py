@@ -5,7 +5,6 @@ order in which they first appear.
 """
 
 from collections.abc import Hashable, Iterable, Iterator, Sequence
-from typing import Any
 
 from relbook._base.checks import whole
 from relbook.systems import nests
@@ -89,12 +88,12 @@ def _sets(sets: Iterable[Iterable[Hashable]]) -> list[list[Hashable]]:
     return lists
 
 
-def _gate(k: int, parts: Sequence[Any], name: str, rule: str) -> System:
+def _gate(k: int, parts: Sequence[Hashable | System], name: str, rule: str) -> System:
     gate = Gate(k, checked_parts(parts, f"a {name} system"))
     return Nest(gate, f"{name} system: {rule.format(len(parts))}")
 
 
-def checked_parts(parts: Sequence[Any], what: str) -> tuple[Any, ...]:
+def checked_parts(parts: Sequence[Hashable | System], what: str) -> tuple[Hashable | System, ...]:
     """Return the parts of `what` as a tuple, if each is a label or a system."""
     if not parts:
         raise ValueError(f"{what} needs at least one part, got none.")

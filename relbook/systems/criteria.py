@@ -3,13 +3,12 @@
 import math
 from collections.abc import Hashable, Iterable
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from relbook._base.checks import flag, one_of, whole, wholes
 from relbook.chain import Rule
-from relbook.systems.families import FAILED, survives
+from relbook.systems.families import FAILED, Failed, survives
 from relbook.systems.shapes import Row
 from relbook.systems.system import Compiled, System
 from relbook.systems.windows import VAST, recent, require_patterns, window
@@ -116,7 +115,7 @@ def _line(needed: Pairs) -> Rule:
     k, r = max(needed, key=lambda pair: pair[1] - pair[0])  # it remembers the furthest back
     reach = masks[-1][1] >> 1
 
-    def step(pattern: Any, works: int) -> Hashable:
+    def step(pattern: int | Failed, works: int) -> Hashable:
         if pattern == FAILED:
             return FAILED
         pattern = 2 * pattern + 1 - works

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable
 from functools import partial
 from itertools import product
-from typing import Any
+from typing import TYPE_CHECKING, SupportsInt
 
 import numpy as np
 
@@ -13,16 +13,21 @@ from relbook.chain import Chain, Rule
 from relbook.systems.shapes import Row
 from relbook.systems.system import Compiled, System
 
+if TYPE_CHECKING:
+    from relbook._base.aliases import State
+
 __all__ = ["from_function", "from_rule"]
 
+Verdict = SupportsInt  # 1 or True if the system works, 0 or False if it fails
 
-def _require_callable(**arguments: Any) -> None:
+
+def _require_callable(**arguments: object) -> None:
     for name, value in arguments.items():
         if not callable(value):
             raise TypeError(f"{name} must be a function, got {value!r}.")
 
 
-def _verdict(name: str, function: Callable[[Any], Any], argument: object) -> int:
+def _verdict(name: str, function: Callable[["State"], Verdict], argument: Hashable) -> int:
     value = function(argument)
     if value not in (0, 1):
         raise ValueError(
@@ -36,7 +41,7 @@ def _ready(chain: Chain) -> Compiled:
     return chain, None
 
 
-def from_function(phi: Callable[[tuple[int, ...]], Any], n: int) -> System:
+def from_function(phi: Callable[[tuple[int, ...]], Verdict], n: int) -> System:
     """Return the system with structure function `phi`, which need not be monotone.
 
     `phi` takes a tuple of n values, 1 for a working component and 0 for a failed one, and returns
@@ -58,7 +63,7 @@ def from_function(phi: Callable[[tuple[int, ...]], Any], n: int) -> System:
 def from_rule(
     start: Hashable,
     step: Callable[..., Hashable],
-    works: Callable[[Any], Any],
+    works: Callable[["State"], Verdict],
     n: int,
     *,
     positional: bool = False,

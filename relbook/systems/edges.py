@@ -11,11 +11,14 @@ from relbook._base.inputs import Labels, in_order, is_frame, warn
 from relbook.systems.system import distinct_labels
 
 if TYPE_CHECKING:
+    from networkx.classes.reportviews import OutEdgeDataView, OutEdgeView
     from pandas import DataFrame
+
+    from relbook._base.aliases import Edge, NetworkEdges
 
 __all__ = ["Edges", "read_edges", "with_nodes"]
 
-Pair = tuple[Hashable, Hashable]
+Key = tuple[Hashable, ...]  # an edge's two nodes, and in a multigraph its key as well
 
 _REORDERED = (
     "but a graph lists its edges by node, not in the order in which they were added; give "
@@ -29,10 +32,10 @@ class Edges(NamedTuple):
     """Edge i joins `pairs[i]` and is the component `labels[i]`. Only a table can repeat a label."""
 
     labels: Labels
-    pairs: tuple[Pair, ...]
+    pairs: "tuple[Edge, ...]"
     nodes: list[Hashable]  # once each; those of a graph may have no edges
     directed: bool
-    keys: list[Any]  # the pairs, or (u, v, key) of a multigraph
+    keys: Sequence[Key]
 
 
 def read_edges(edges: Any, directed: bool | None) -> Edges:
@@ -84,7 +87,7 @@ def with_nodes(network: Edges, fallible: Sequence[Hashable]) -> Labels:
     return labels
 
 
-def _from_view(view: Any) -> tuple[Iterable[Hashable], list[Any]]:
+def _from_view(view: "OutEdgeView | OutEdgeDataView") -> tuple[Iterable[Hashable], Sequence[Key]]:
     """Return the labels, if every edge has one, and each (u, v), or (u, v, key) of a multigraph."""
     keys = [edge[: 3 if getattr(view, "keys", False) else 2] for edge in view]
     data = view.values() if isinstance(view, Mapping) else [edge[-1] for edge in view]
@@ -94,7 +97,7 @@ def _from_view(view: Any) -> tuple[Iterable[Hashable], list[Any]]:
     return distinct_labels(names, len(keys)), keys
 
 
-def _from_table(table: "DataFrame") -> tuple[Iterable[Hashable], list[Any]]:
+def _from_table(table: "DataFrame") -> tuple[Iterable[Hashable], Sequence[Key]]:
     if not {"from", "to"} <= set(table.columns):
         raise ValueError(
             f"edges must have the columns 'from' and 'to', got {list(table.columns)}; "
@@ -107,7 +110,7 @@ def _from_table(table: "DataFrame") -> tuple[Iterable[Hashable], list[Any]]:
     return names, _pairs(zip(ends["from"].tolist(), ends["to"].tolist(), strict=True))
 
 
-def _from_pairs(edges: Any) -> tuple[Iterable[Hashable], list[Any]]:
+def _from_pairs(edges: "NetworkEdges") -> tuple[Iterable[Hashable], Sequence[Key]]:
     if isinstance(edges, str | set | frozenset) or not isinstance(edges, Iterable):
         raise TypeError(f"edges must be a list of pairs of nodes or a graph, got {edges!r:.60}.")
     if not isinstance(edges, Mapping):
@@ -124,7 +127,9 @@ def _from_pairs(edges: Any) -> tuple[Iterable[Hashable], list[Any]]:
     return list(edges), pairs
 
 
-def _pairs(edges: Iterable[Any], cure: str = "give probabilities to reliability()") -> list[Pair]:
+def _pairs(
+    edges: Iterable[Iterable[Hashable]], cure: str = "give probabilities to reliability()"
+) -> list["Edge"]:
     pairs = []
     for i, edge in enumerate(edges):
         try:
@@ -138,10 +143,11 @@ def _pairs(edges: Iterable[Any], cure: str = "give probabilities to reliability(
 
 
 def _aliases(
-    labels: Sequence[Hashable], keys: list[Any], directed: bool
+    labels: Sequence[Hashable], keys: Sequence[Key], directed: bool
 ) -> dict[Hashable, list[Hashable]]:
     """Let an edge go by its ends, either way round unless it is directed. A label comes first."""
-    aliases, taken = defaultdict(list), set(labels)
+    aliases: dict[Hashable, list[Hashable]] = defaultdict(list)
+    taken = set(labels)
     for label, (u, v, *key) in zip(labels, keys, strict=True):
         ways = [(u, v)] if directed else [(u, v), (v, u)]
         for alias in dict.fromkeys([*ways, *((*way, *key) for way in ways)]):

@@ -7,7 +7,7 @@ nothing can save the system.
 from collections.abc import Callable, Hashable, Iterable
 from functools import partial
 from itertools import accumulate
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Final, Literal
 
 import numpy as np
 
@@ -18,11 +18,12 @@ from relbook.systems.shapes import Row
 from relbook.systems.system import Compiled, System
 
 if TYPE_CHECKING:
-    from relbook._base.aliases import Probabilities
+    from relbook._base.aliases import Probabilities, State
 
 __all__ = ["combined", "consecutive", "k_out_of_n", "weighted"]
 
-FAILED = "failed"
+FAILED: Final = "failed"
+Failed = Literal["failed"]  # its type
 _SERIES = "1 gives a series system"
 _WIDE_VOTE = 100  # states, from which a count is quicker than a chain
 
@@ -104,7 +105,7 @@ class _Vote(System):
 
 
 def _failures(k: int) -> Rule:
-    def step(count: Any, works: int) -> Hashable:
+    def step(count: int | Failed, works: int) -> Hashable:
         if works or count == FAILED:
             return count
         return FAILED if count + 1 == k else count + 1
@@ -152,7 +153,8 @@ def consecutive(k: int, n: int, m: int = 1, kind: str = "F", circular: bool = Fa
 
 
 def _runs(k: int, m: int) -> Rule:
-    def step(state: Any, works: int) -> Hashable:  # state = k * (finished runs) + current run
+    def step(state: int | Failed, works: int) -> Hashable:
+        # state = k * (finished runs) + current run
         if state == FAILED:
             return FAILED
         if works:
@@ -168,7 +170,8 @@ def _runs_on_ring(k: int, m: int, n: int) -> Rule:
         "states", min(k, n) * min(m * k, n) // 2, "This circular system", "use rb.bounds"
     )
 
-    def step(state: Any, works: int) -> Hashable:  # lead: the unfinished run before the first gap
+    def step(state: "State", works: int) -> Hashable:
+        # lead: the unfinished run before the first gap
         if state == FAILED:
             return FAILED
         lead, inner = state
@@ -177,7 +180,7 @@ def _runs_on_ring(k: int, m: int, n: int) -> Rule:
         inner = line.step(inner, works)
         return FAILED if inner == FAILED else (lead, inner)
 
-    def outcome(state: Any) -> bool:
+    def outcome(state: tuple[int | None, int] | Failed) -> bool:
         return state != FAILED and (state[0] or 0) + state[1] < m * k
 
     return Rule((None, 0), step, outcome)
@@ -217,7 +220,7 @@ def weighted(k: int, weights: Iterable[int], consecutive: bool = False) -> Syste
 def _weight(k: int, weights: tuple[int, ...], adjacent: bool) -> Rule:
     to_come = [*accumulate(reversed(weights), initial=0)][::-1]
 
-    def step(lost: Any, works: int, t: int) -> Hashable:
+    def step(lost: int | Failed, works: int, t: int) -> Hashable:
         if lost == FAILED:
             return FAILED
         if not works:
@@ -254,7 +257,7 @@ def _count_and_run(k: int, kc: int, n: int) -> Rule:
     limits.require("states", states, "This system", "use rb.bounds.monte_carlo")
     rules = _failures(k), _runs(kc, 1)
 
-    def step(state: Any, works: int) -> Hashable:
+    def step(state: tuple[Hashable, ...] | Failed, works: int) -> Hashable:
         if state == FAILED:
             return FAILED
         after = tuple(rule.step(part, works) for rule, part in zip(rules, state, strict=True))

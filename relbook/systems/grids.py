@@ -2,14 +2,13 @@
 
 from collections.abc import Hashable, Iterable
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from relbook._base.capacity import limits
 from relbook._base.checks import wholes
 from relbook.chain import Chain, Rule
-from relbook.systems.families import FAILED, certain, survives
+from relbook.systems.families import FAILED, Failed, certain, survives
 from relbook.systems.shapes import Grid
 from relbook.systems.system import Compiled, System
 from relbook.systems.windows import VAST
@@ -91,7 +90,8 @@ def _build(block: Size, size: Size) -> Compiled:
     both = _rule(height, width, columns).compile((height + 1) * columns + 1)
     # Every row uses the same two tables: one within the row and one for its last component.
     count = len(both.moves)
-    row = [(0, count, count, columns - 1)] * (columns > 1) + [(count, count, count, 1)]
+    within, last = (0, count, count, columns - 1), (count, count, count, 1)
+    row = [within, last] if columns > 1 else [last]
     moves = np.concatenate([both.moves[:, :2], both.moves[:, 2:]])
     return Chain(moves, np.tile(np.array(row, dtype=np.int64), (rows, 1)), both.outcomes), order
 
@@ -106,7 +106,7 @@ def _rule(height: int, width: int, columns: int) -> Rule:
     """Values 0 and 1 are a failed and a working component; 2 and 3 the same at a row's end."""
     oldest = height ** (columns - 1)
 
-    def step(state: Any, x: int) -> Hashable:
+    def step(state: tuple[int, int] | Failed, x: int) -> Hashable:
         if state == FAILED:
             return FAILED
         runs, across = state  # runs: a digit for each of the last `columns` components

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Sequence
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,13 +13,16 @@ from relbook.systems.frontier import CERTAIN, Graph, compile_network
 from relbook.systems.shapes import Network
 from relbook.systems.system import System
 
+if TYPE_CHECKING:
+    from relbook._base.aliases import NetworkEdges
+
 __all__ = ["bridge", "connected", "network"]
 
 _FAILING = {"edges": "edges", "nodes": "nodes", "both": "edges and nodes"}
 
 
 def network(
-    edges: Any,
+    edges: "NetworkEdges",
     source: Hashable | list[Hashable],
     target: Hashable,
     *,
@@ -88,7 +91,7 @@ def network(
 
 
 def connected(
-    edges: Any,
+    edges: "NetworkEdges",
     terminals: Iterable[Hashable] | None = None,
     *,
     failing: str = "edges",

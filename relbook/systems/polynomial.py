@@ -3,12 +3,17 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from relbook._base import probabilities
 from relbook.chain.exact import expand_each
+
+if TYPE_CHECKING:
+    import sympy
+
+    from relbook._base.aliases import Numeric, Probabilities
 
 __all__ = ["ReliabilityPolynomial"]
 
@@ -36,7 +41,7 @@ class ReliabilityPolynomial:
             total = [a - b for a, b in zip([*total, count], times_p, strict=True)]
         return tuple(total)
 
-    def __call__(self, p: Any) -> Any:
+    def __call__(self, p: "Probabilities") -> "Numeric":
         """Evaluate from the counts, whose terms never cancel; `p` may be an array of any shape."""
         from scipy.stats import binom
 
@@ -69,7 +74,7 @@ class ReliabilityPolynomial:
     def _repr_latex_(self) -> str:
         return f"${self._text('p^{%d}')}$"
 
-    def _sympy_(self) -> Any:
+    def _sympy_(self) -> "sympy.Expr":
         import sympy
 
         return self(sympy.Symbol("p"))

@@ -2,7 +2,6 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import Any
 
 __all__ = ["Gate", "Grid", "Logic", "Network", "Row", "Shape"]
 
@@ -32,7 +31,7 @@ class Gate:
     """
 
     k: int
-    parts: tuple[Any, ...]
+    parts: tuple[Hashable, ...]
     kind: str = ""
     name: Hashable = None
 
@@ -41,7 +40,7 @@ class Gate:
 class Logic:
     """A fault tree's gate that is no vote: "not", "xor", or the constant "true" or "false"."""
 
-    parts: tuple[Any, ...]
+    parts: tuple[Hashable, ...]
     kind: str
     name: Hashable = None
 

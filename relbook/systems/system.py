@@ -11,7 +11,7 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property, partial
 from itertools import islice
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -31,7 +31,7 @@ from relbook.systems.polynomial import ReliabilityPolynomial
 from relbook.systems.shapes import Gate, Shape
 
 if TYPE_CHECKING:
-    from relbook._base.aliases import Probabilities
+    from relbook._base.aliases import ByLabel, ComponentStates, Numeric, Probabilities
 
 __all__ = ["System"]
 
@@ -148,7 +148,7 @@ class System:
 
     def reliability(
         self, p: "Probabilities | None" = None, *, q: "Probabilities | None" = None
-    ) -> Any:
+    ) -> "Numeric":
         """Return the probability that the system works.
 
         >>> from relbook import bridge
@@ -159,7 +159,7 @@ class System:
 
     def unreliability(
         self, p: "Probabilities | None" = None, *, q: "Probabilities | None" = None
-    ) -> Any:
+    ) -> "Numeric":
         """Return the probability that the system fails. Tiny values keep their digits.
 
         >>> from relbook import consecutive
@@ -168,7 +168,7 @@ class System:
         """
         return probabilities.result(self._law(p, q)[..., 0])
 
-    def works(self, state: Any) -> Any:
+    def works(self, state: "ComponentStates") -> "Numeric":
         """Return whether the system works when its components are as `state` says.
 
         `state` contains 1 (works) or 0 (failed) for each component, as a sequence or a mapping from
@@ -244,7 +244,7 @@ class System:
 
     def likeliest_cut_sets(
         self, count: int, p: "Probabilities | None" = None, *, q: "Probabilities | None" = None
-    ) -> list[tuple[frozenset[Hashable], Any]]:
+    ) -> list[tuple[frozenset[Hashable], "Numeric"]]:
         """Return the `count` likeliest minimal cut sets, or all if there are fewer.
 
         Each comes with the probability that all its members have failed, the likeliest first. The
@@ -341,7 +341,7 @@ class System:
     def _dual_works(self, states: np.ndarray) -> np.ndarray:
         return np.logical_not(self.works(~states))
 
-    def relabel(self, labels: Iterable[Hashable] | Mapping[Any, Hashable]) -> "System":
+    def relabel(self, labels: "Iterable[Hashable] | ByLabel[Hashable]") -> "System":
         """Return the same system with new labels: a full list, or a mapping from old to new.
 
         Parts that share a label share the component, so this is how to get a separate copy.

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Hashable
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -11,9 +11,12 @@ from numpy.typing import DTypeLike
 from relbook._base.capacity import limits
 from relbook._base.checks import flag, one_of, whole
 from relbook.chain import Rule
-from relbook.systems.families import FAILED, certain, compiled, k_out_of_n, survives
+from relbook.systems.families import FAILED, Failed, certain, compiled, k_out_of_n, survives
 from relbook.systems.shapes import Row
 from relbook.systems.system import Compiled, System
+
+if TYPE_CHECKING:
+    from relbook._base.aliases import State
 
 __all__ = ["window"]
 
@@ -119,7 +122,7 @@ def recent(pattern: int, k: int, r: int) -> int:
 
 
 def _line(k: int, r: int) -> Rule:
-    def step(pattern: Any, works: int) -> Hashable:
+    def step(pattern: int | Failed, works: int) -> Hashable:
         if pattern == FAILED:
             return FAILED
         pattern = recent(2 * pattern + 1 - works, k, r)
@@ -131,7 +134,7 @@ def _line(k: int, r: int) -> Rule:
 def _ring(k: int, r: int) -> Rule:
     line = _line(k, r)
 
-    def step(state: Any, works: int) -> Hashable:
+    def step(state: "State", works: int) -> Hashable:
         if state == FAILED:
             return FAILED
         head, length, pattern = state  # the opening failures, kept until r - k + 1 have worked
@@ -144,7 +147,7 @@ def _ring(k: int, r: int) -> Rule:
                 length = None
         return head, length, pattern
 
-    def outcome(state: Any) -> bool:
+    def outcome(state: "State") -> bool:
         if state == FAILED:
             return False
         head, _, pattern = state
@@ -158,7 +161,7 @@ def _ring(k: int, r: int) -> Rule:
 def _short_line(k: int, r: int, n: int) -> Rule:
     """With few windows, keep each open window's count of failures instead of the pattern."""
 
-    def step(counts: Any, works: int, t: int) -> Hashable:
+    def step(counts: tuple[int, ...] | Failed, works: int, t: int) -> Hashable:
         if counts == FAILED:
             return FAILED
         if t <= n - r + 1:  # a window opens here
