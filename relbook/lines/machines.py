@@ -7,19 +7,16 @@ starts at once. Times may be in any unit, so long as it is the same for the whol
 from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Real
-from typing import Any, Protocol, TypeAlias
+from typing import Protocol
 
 from relbook._base.checks import TooLarge, real, whole
 from relbook._base.inputs import warn
 from relbook._base.laws import family_name, mean_time
-from relbook.lines.measured import Measured, time_law
+from relbook.lines.measured import Measured, Times, time_law
 
 __all__ = ["AnyMachine", "CycleMachine", "GeneralMachine", "Layout", "Machine", "Stage", "Station"]
 
 MOST_IN_A_STATION = 1000
-
-# A fixed time, a SciPy distribution or measured times, which a machine keeps as a `Measured`.
-Times: TypeAlias = Any
 
 
 def _repair(failure: float, repair: object, cure: str) -> float | None:

@@ -1,7 +1,7 @@
 """Measured times that stand as their own distribution."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
@@ -13,6 +13,9 @@ if TYPE_CHECKING:
     from relbook._base.aliases import TimeDistribution
 
 __all__ = ["Measured", "time_law"]
+
+# A fixed time, a SciPy distribution or measured times, which a machine keeps as a `Measured`.
+Times: TypeAlias = Any
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -37,7 +40,7 @@ class Measured:
         return hash(self.times.tobytes())
 
 
-def time_law(name: str, law: object) -> "float | TimeDistribution":
+def time_law(name: str, law: Times) -> "float | TimeDistribution":
     """Check a fixed time, a SciPy distribution or a sequence of measured times."""
     if isinstance(law, str) or not np.iterable(law):
         return drawn_law(name, law)
