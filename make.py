@@ -4,13 +4,14 @@
     python3 make.py book              render the book, and say where to open it
     python3 make.py lab               open the chapters in JupyterLab
     python3 make.py pdf               print the book as one PDF
-    python3 make.py test [OPTIONS]    run every test; options go to pytest
+    python3 make.py test              run every test
     python3 make.py refresh [N ...]   run chapters again and store their outputs
     python3 make.py bench [AREA ...]  time the package beside its peers
     python3 make.py setup             install all that the tests need
     python3 make.py pin [--upgrade]   write constraints.txt again
 
 Each first installs what it needs into .venv, at the versions in constraints.txt.
+Further options are passed on, as in `make.py pdf --no-solutions` or `make.py test -k 08-consec`.
 """
 
 import hashlib
