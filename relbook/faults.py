@@ -11,20 +11,23 @@ component has failed when its event has occurred. A label that is used twice is 
 {1: 1, 2: 1}
 """
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from functools import cached_property
-from typing import Any
+
+import numpy as np
 
 from relbook._base.checks import hashable, whole
 from relbook.systems import System
 from relbook.systems.compose import checked_parts
 from relbook.systems.nests import Nest, solve, vote_rule
-from relbook.systems.shapes import Gate, Logic
+from relbook.systems.shapes import Gate, Logic, Shape
 from relbook.systems.system import Compiled
+from relbook.systems.wiring import ALL, ANY, Rule, Wiring
 
 __all__ = ["AND", "NOT", "OR", "VOTE", "XOR"]
 
 _VOTES = ("and", "or", "vote")
+_USUAL: dict[str, Rule] = {"and": ANY, "or": ALL}  # "and" works if any of its inputs works
 _RULES = {
     "and": "occurs when all of its {n} inputs occur",
     "or": "occurs when any of its {n} inputs occurs",
@@ -116,30 +119,38 @@ def _must_work(kind: str, n: int, k: int) -> int:
 class Listed(Nest):
     """A tree from a file: its basic events, and a list of gates with the top last.
 
-    Each gate is the arguments of `gate`, with a number for each input: first the events from 0,
-    and then the gates. They are made into systems only when the `shape` is looked at, since that
-    takes longer than solving a small tree.
+    Each gate is its kind, its name and a vote's number. `starts` and `inputs` are as in `Wiring`.
+    The gates are made into systems only when the `shape` is looked at, since that takes longer than
+    solving a small tree.
     """
 
-    def __init__(self, events: list[Hashable], gates: list[tuple[str, Any, Hashable, int]]) -> None:
-        kind, inputs, name, k = gates[-1]
-        description = _description(kind, len(inputs), name, k)
-        monotone = all(kind in _VOTES for kind, _, _, _ in gates) or None
+    def __init__(
+        self,
+        events: Sequence[Hashable],
+        gates: Sequence[tuple[str, Hashable, int]],
+        starts: np.ndarray,
+        inputs: np.ndarray,
+    ) -> None:
+        kind, name, k = gates[-1]
+        description = _description(kind, int(starts[-1] - starts[-2]), name, k)
+        kinds = [kind for kind, _, _ in gates]
+        monotone = set(kinds).issubset(_VOTES) or None
         System.__init__(self, None, None, description, monotone=monotone)  # `Nest` needs a shape
         del self.shape  # so that the property below makes it
+        rules = [_USUAL.get(kind, kind) for kind in kinds]
+        for i in [i for i, kind in enumerate(kinds) if kind == "vote"]:
+            size = int(starts[i + 1] - starts[i])
+            rules[i] = vote_rule(_must_work("vote", size, gates[i][2]), size)
         self._labels, self._gates = events, gates
+        self._wiring = Wiring.of(len(events), starts, inputs, rules)
 
     @cached_property
-    def shape(self) -> Gate | Logic:  # type: ignore[override]
+    def shape(self) -> Shape:  # type: ignore[override]
         """The top gate."""
-        made: list[Any] = list(self._labels)
-        for kind, inputs, name, k in self._gates:
-            made.append(gate(kind, tuple(made[i] for i in inputs), name, k))
-        return made[-1].shape
+        made = list(self._labels)
+        for (kind, name, k), inputs in zip(self._gates, self._wiring.lists(), strict=True):
+            made.append(top := gate(kind, tuple(made[i] for i in inputs), name, k))
+        return top.shape
 
     def _build(self) -> Compiled:  # type: ignore[override]
-        rules = [
-            vote_rule(_must_work(kind, len(inputs), k), len(inputs)) if kind in _VOTES else kind
-            for kind, inputs, _, k in self._gates
-        ]
-        return solve(self.n, [inputs for _, inputs, _, _ in self._gates], rules)
+        return solve(self._wiring)

@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from relbook._base.capacity import limits
-from relbook.chain.diagram import ELSE, FALSE, FIRST_INPUT, IF, THEN, TRUE, WHAT, Diagram
+from relbook._base.jit import kernel
+from relbook.chain.diagram import ELSE, FALSE, FIRST_INPUT, IF, THEN, TRUE, WHAT, Diagram, Ints
 from relbook.chain.race import race
 from relbook.chain.tables import Chain
 
@@ -65,29 +66,11 @@ class Circuit:
 
     def at_least(self, k: int, wires: ArrayLike) -> int:
         """Return the wire that is 1 when at least k of `wires` are. Cheapest in reading order."""
-        last_first = (wires if isinstance(wires, list) else np.asarray(wires).tolist())[::-1]
-        if k <= 0:
-            return TRUE
-        if k > len(last_first):
-            return FALSE
-        if k in (1, len(last_first)):  # "any" and "all" need one gate for each further wire
-            rest = last_first[0]
-            for wire in last_first[1:]:
-                self._latest += (wire, TRUE, rest) if k == 1 else (wire, rest, FALSE)
-                rest = self._wires
-                self._wires += 1
-            return rest
-        # The gates form a grid, row by row. Gate (spare, more) says that at least more + 1 of the
-        # last spare + more + 1 wires are 1, and it tests the first of those.
-        count = (len(last_first) - k + 1) * k
-        self._require_room(count)
-        position = np.arange(count)
-        spare, more = np.divmod(position, k)
-        own_wire = self._wires + position
-        after_a_one = np.where(more > 0, own_wire - 1, TRUE)  # gate (spare, more - 1)
-        after_a_zero = np.where(spare > 0, own_wire - k, FALSE)  # gate (spare - 1, more)
-        tested = np.array(last_first)[spare + more]
-        return int(self.choose(tested, after_a_one, after_a_zero)[-1])
+        every = np.append(wires, FALSE).astype(np.int64)  # with a place for the result
+        size = len(every) - 1
+        needs = np.array([min(max(k, 0), size + 1)])
+        add_votes(self, np.array([0, size]), np.arange(size), needs, every, size)
+        return int(every[-1])
 
     def futures(self, chain: Chain, wires: ArrayLike) -> Iterator[tuple[int, np.ndarray]]:
         """Feed `wires` to `chain`. From the last layer back, yield t and the wires `[state, x]`.
@@ -134,3 +117,40 @@ class Circuit:
         self._store_latest()
         order = np.arange(len(self.inputs)) if order is None else np.asarray(order)
         return Diagram(np.concatenate(self._gates), order, wanted, sets)
+
+
+def add_votes(
+    circuit: Circuit, starts: Ints, parts: Ints, needs: Ints, wires: Ints, first: int
+) -> None:
+    """Add many "at least" gates at once, each of which may use those before it.
+
+    Vote i asks for `needs[i]` of the wires `wires[parts[starts[i] : starts[i + 1]]]`. Its own wire
+    is written to `wires[first + i]`.
+    """
+    count = int(np.maximum(starts[1:] - starts[:-1] - needs + 1, 0) @ needs)
+    circuit._require_room(count)
+    circuit._store_latest()
+    gates = np.empty((count, 3), np.int32)
+    _fill_votes(gates, circuit._wires, starts, parts, needs, wires, first)
+    circuit._gates.append(gates)
+    circuit._wires += count
+
+
+@kernel(work=lambda gates, needs: gates.size + 3 * needs.size)
+def _fill_votes(
+    gates: Ints, first_wire: int, starts: Ints, parts: Ints, needs: Ints, wires: Ints, first: int
+) -> None:
+    # A vote's gates form a grid, row by row. Gate (spare, more) says that at least more + 1 of the
+    # last spare + more + 1 wires are 1, and it tests the first of those.
+    row = 0
+    for vote in range(len(needs)):
+        k, end = needs[vote], starts[vote + 1]
+        result = TRUE if k == 0 else FALSE  # if the grid is empty
+        for spare in range(end - starts[vote] - k + 1):
+            for more in range(k):
+                result = first_wire + row
+                gates[row, IF] = wires[parts[end - 1 - spare - more]]
+                gates[row, THEN] = result - 1 if more else TRUE  # gate (spare, more - 1)
+                gates[row, ELSE] = result - k if spare else FALSE  # gate (spare - 1, more)
+                row += 1
+        wires[first + vote] = result

@@ -13,6 +13,7 @@ which it goes high. The node that is left out is then the one whose high child i
 The *unique table* finds a node from its level and children; nodes that share a slot are linked in
 a list. The *computed table* remembers recent results, and a new entry may overwrite an old one.
 The time goes on waiting for memory, so the first keeps related nodes close and the second is small.
+Node numbers are unsigned, which spares Numba its test for counting from the end.
 
 The recursion runs on a stack of its own, so depth is no limit and the work can pause: for Ctrl-C,
 for more room, or to let another order of the inputs have a turn.
@@ -37,13 +38,11 @@ RESULT = 3  # in the computed table
 TOP_LEVEL, LOW_RESULT = 3, 4  # in a frame of the stack
 
 EMPTY = 0  # the end of a list in the unique table; the constants are never stored there
-PENDING = -1  # a result that is not known yet
+PENDING = 2**32 - 1  # a result that is not known yet
 
 WHAT = "Joining these parts"
 _PIECE = 2**19  # expansions between two checks for Ctrl-C
-_FIRST_PIECE = (
-    2**11
-)  # pieces double from this, so that a small diagram never looks like a large job
+_FIRST_PIECE = 2**11  # pieces double from this, so that a small diagram looks like a small job
 _FIRST_CAPACITY = 2**15
 _CROWDED = 2**21  # nodes from which dropping the dead ones is worth the time
 _NEARBY = 2**16  # slots of the unique table over which the parents of one node are spread
@@ -74,16 +73,16 @@ class Diagram:
     def __init__(self, gates: Ints, order: Ints, wanted: list[int], sets: bool = False) -> None:
         self.gates, self.order, self.wanted, self.sets = gates, order, wanted, sets
         self.stuck = False
-        levels = np.argsort(order)
+        levels = order.argsort(kind="stable")
         self.done = self.work = self.depth = 0
         self.first_gate = self.used = FIRST_INPUT + len(levels)
-        self.wires = np.arange(self.first_gate + len(gates), dtype=np.int32)
-        self.stack = np.empty((len(levels) + 1, 5), np.int64)
+        self.wires = np.arange(self.first_gate + len(gates), dtype=np.uint32)
+        self.stack = np.empty((len(levels) + 1, 5), np.uint32)
         self.last_use = np.full(len(self.wires), -1, np.int32)  # the last gate to read each wire
         self.last_use[wanted] = len(gates)
 
-        self.computed = np.zeros((2**12, 4), np.int32)
-        self.nodes = np.empty((self.used, 4), np.int32)
+        self.computed = np.zeros((2**12, 4), np.uint32)
+        self.nodes = np.empty((self.used, 4), np.uint32)
         self.nodes[:] = len(levels), FALSE, TRUE, EMPTY
         self.nodes[FALSE, HIGH], self.nodes[TRUE, LOW] = FALSE, TRUE
         self.nodes[FIRST_INPUT:, LEVEL] = levels
@@ -135,19 +134,21 @@ class Diagram:
         """Close up the nodes that are still needed, which changes their numbers."""
         needed, frames = self.needed(), self.stack[: self.depth]
         held = frames[:, [IF, THEN, ELSE, LOW_RESULT]]
-        roots = np.concatenate([self.wires[needed], held[held != PENDING]])
+        is_known = held != PENDING
+        roots = np.concatenate([self.wires[needed], held[is_known]])
         renamed, self.used = _close_up(self.nodes[: self.used], roots, self.first_gate)
         self.wires[needed] = renamed[self.wires[needed]]
-        frames[:, [IF, THEN, ELSE, LOW_RESULT]] = np.where(held == PENDING, held, renamed[held])
+        held[is_known] = renamed[held[is_known]]
+        frames[:, [IF, THEN, ELSE, LOW_RESULT]] = held
         self.computed[:] = FALSE
 
     def resize(self, wish: int) -> None:
         """Make fresh tables for `wish` nodes, or for as many as the limit allows."""
         capacity = max(self.used + 1, min(1 << (wish - 1).bit_length(), limits.nodes))
         if capacity != len(self.nodes):
-            nodes, self.nodes = self.nodes, np.empty((capacity, 4), np.int32)
+            nodes, self.nodes = self.nodes, np.empty((capacity, 4), np.uint32)
             self.nodes[: self.used] = nodes[: self.used]
-        self.unique = np.zeros(1 << (capacity - 1).bit_length(), np.int32)
+        self.unique = np.zeros(1 << (capacity - 1).bit_length(), np.uint32)
         _enter(self.nodes[: self.used], self.unique)
 
     def chain(self, wire: int) -> Chain:
@@ -206,7 +207,7 @@ def _enter(nodes: Ints, unique: Ints) -> None:
 @kernel(work=lambda nodes: nodes.size)
 def _close_up(nodes: Ints, roots: Ints, fixed: int) -> tuple[Ints, int]:
     """Move the nodes under `roots` up behind the first `fixed`; return new numbers and a count."""
-    renamed = np.full(len(nodes), PENDING, np.int32)
+    renamed = np.full(len(nodes), PENDING, np.uint32)
     for root in roots:
         renamed[root] = TRUE  # a mark, for now
     for node in range(len(nodes) - 1, fixed - 1, -1):  # parents come before their children
@@ -386,9 +387,9 @@ def _count_rows(nodes: Ints, root: int, sets: bool) -> int:
 def _lay_out(nodes: Ints, root: int, sets: bool, moves: Ints, segments: Ints) -> Ints:
     """Fill `moves` and `segments` with the diagram under `root`, and return the outcomes."""
     reached_at = np.full(len(nodes), -1, np.int32)  # the latest layer that led to each node
-    state_of = np.empty(len(nodes), np.int32)  # and its number among the states after that layer
-    layer = np.empty(len(nodes), np.int32)
-    next_layer = np.empty(len(nodes), np.int32)
+    state_of = np.empty(len(nodes), np.uint32)  # and its number among the states after that layer
+    layer = np.empty(len(nodes) + 1, np.uint32)
+    next_layer = np.empty(len(nodes) + 1, np.uint32)
     layer[0] = root
     first_row, rows = 0, 1
     for t in range(len(segments)):
@@ -397,11 +398,12 @@ def _lay_out(nodes: Ints, root: int, sets: bool, moves: Ints, segments: Ints) ->
         for state in range(rows):
             for x in range(2):
                 child = _cofactor(nodes, layer[state], t, LOW + x, sets)
-                if reached_at[child] != t:
-                    reached_at[child] = t
-                    state_of[child] = following
-                    next_layer[following] = child
-                    following += 1
+                # Written without an `if`, since no processor can guess whether a child is new.
+                is_new = reached_at[child] != t
+                reached_at[child] = t
+                state_of[child] = following if is_new else state_of[child]
+                next_layer[following] = child
+                following += int(is_new)
                 moves[first_row + state, x] = state_of[child]
         segments[t, FIRST] = first_row
         segments[t, ROWS] = rows

@@ -4,6 +4,7 @@ from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate
+from operator import mul
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -92,7 +93,7 @@ class Chain:
     @cached_property
     def work(self) -> int:
         """The rows that one sweep visits."""
-        return sum(rows * repeats for _, rows, _, repeats in self.segments.tolist())
+        return sum(map(mul, self.segments[:, ROWS].tolist(), self.segments[:, REPEATS].tolist()))
 
     def __repr__(self) -> str:
         return f"<Chain: {self.n:,} layers of at most {self.width:,} states>"

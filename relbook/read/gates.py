@@ -2,17 +2,19 @@
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
-from typing import Any
 
 from relbook.faults import Listed
 from relbook.systems import System
 from relbook.systems.nests import as_components
+from relbook.systems.wiring import end_to_end
 
 CONNECTIVES = ("and", "or", "not", "xor", "iff", "nand", "nor", "atleast", "cardinality", "imply")
 _ARITY = {"not": 1, "imply": 2}
 
-Row = tuple[str, list[Any], Hashable, int]  # a gate's kind, inputs and name, and a vote's number
-Rows = dict[Any, Row]
+Row = tuple[
+    str, list[Hashable], Hashable, int
+]  # a gate's kind, inputs and name, and a vote's number
+Rows = dict[Hashable, Row]
 
 
 @dataclass(slots=True)
@@ -20,13 +22,13 @@ class Formula:
     """A gate as a file gives it. An input is the key of another formula, or else a basic event."""
 
     kind: str  # a connective, or "true" or "false" for a house event
-    inputs: list[Any]
+    inputs: list[Hashable]
     name: Hashable = None  # None for a formula that is written inside another
     least: int = 0
     most: int = 0
 
 
-def assemble(formulas: Mapping[Any, Formula], top: Hashable, source: str) -> System:
+def assemble(formulas: Mapping[Hashable, Formula], top: Hashable, source: str) -> System:
     """Return the tree under `top`, or under the one gate that no other uses."""
     used = set().union(*[formula.inputs for formula in formulas.values()])
     tops = [key for key, formula in formulas.items() if key not in used and formula.inputs]
@@ -55,12 +57,18 @@ def assemble(formulas: Mapping[Any, Formula], top: Hashable, source: str) -> Sys
         raise ValueError(f"{source}: the top event depends on no basic event.")
     labels = as_components(events)
     number = {key: i for i, key in enumerate([*labels, *rows])}.__getitem__
-    return Listed(
-        labels, [(kind, [*map(number, x)], name, k) for kind, x, name, k in rows.values()]
-    )
+    nest = [[*map(number, inputs)] for _, inputs, _, _ in rows.values()]
+    listed = [(kind, name, k) for kind, _, name, k in rows.values()]
+    return Listed(labels, listed, *end_to_end(nest))
 
 
-def _list(top: Any, formulas: Mapping[Any, Formula], rows: Rows, events: dict, source: str) -> None:
+def _list(
+    top: Hashable,
+    formulas: Mapping[Hashable, Formula],
+    rows: Rows,
+    events: dict[Hashable, None],
+    source: str,
+) -> None:
     """Add to `rows` the gate `top`, after each gate under it, and to `events` the basic events."""
     # The way down from the top, with the inputs still to look at. A dict keeps its order.
     trail = {top: iter(formulas[top].inputs)}
@@ -105,7 +113,7 @@ def _fault(formula: Formula) -> str:
 def _row(formula: Formula, rows: Rows) -> Row:
     """Return the formula's gate. A rarer connective is written with usual ones, added to `rows`."""
 
-    def inner(kind: str, parts: list[Any], k: int = 0) -> object:
+    def inner(kind: str, parts: list[Hashable], k: int = 0) -> Hashable:
         rows[key := object()] = (kind, parts, None, k)
         return key
 

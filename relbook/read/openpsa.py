@@ -2,9 +2,9 @@
 
 import contextlib
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import replace
-from typing import Any, NoReturn
+from typing import NoReturn, TypeVar
 from xml.etree.ElementTree import Element, ParseError, fromstring
 from xml.parsers import expat
 
@@ -28,6 +28,30 @@ _EVENT_TREE_LAYER = {  # it uses the fault trees, and changes none that is read 
 }
 
 Scope = tuple[str, ...]  # the names of the containers around an element, outermost first
+Number = TypeVar("Number", int, float)
+
+
+def parsed(name: str, data: bytes | str) -> Element:
+    """Return the root of the Open-PSA file called `name`."""
+
+    def refuse(entity: str, *_: object) -> None:
+        raise ValueError(f"{name}: the XML entity {entity!r} is not expanded; write its text out.")
+
+    def stop(*_: object) -> None:
+        raise StopIteration
+
+    # Entities are declared before the first element, so only that much is read twice.
+    prolog = expat.ParserCreate()
+    prolog.EntityDeclHandler, prolog.StartElementHandler = refuse, stop
+    try:
+        with contextlib.suppress(StopIteration):
+            prolog.Parse(data, True)
+        root = fromstring(data)
+    except (expat.ExpatError, ParseError, LookupError) as error:
+        raise ValueError(f"{name}: this is not well-formed XML ({error}).") from None
+    if root.tag != "opsa-mef":
+        raise ValueError(f"{name}: an Open-PSA file starts with <opsa-mef>, got <{root.tag}>.")
+    return root
 
 
 class Names:
@@ -55,20 +79,17 @@ class Names:
 class Model:
     """The gates of one or more files, as `formulas`, and the probability of each basic event."""
 
-    def __init__(self, files: list[tuple[str, bytes | str]], mission_time: float | None) -> None:
+    def __init__(self, files: list[tuple[str, Element]], mission_time: float | None) -> None:
         self.mission_time = mission_time
         self.events, self.parameters = Names(), Names()
-        self.formulas: dict[Any, Formula] = {}
+        self.formulas: dict[Hashable, Formula] = {}
         self.values: dict[str, float] = {}  # of parameters
         self.file_of: dict[str, str] = {}  # each definition, for messages
         self.groups: dict[str, Group] = {}  # by member
         self.common: dict[str, tuple[Group, int]] = {}  # a group's events, each with its size
         self.passed_over: list[str] = []
         self.deviates: set[str] = set()  # the definitions in which a mean stands for a deviate
-        for self.source, data in files:
-            root = self._parse(data)
-            if root.tag != "opsa-mef":
-                self.fail("", f"an Open-PSA file starts with <opsa-mef>, got <{root.tag}>")
+        for self.source, root in files:
             self._gather(root, (), "public")
         self.source = ", ".join(name for name, _ in files)
         # A tree for cut sets alone need not declare its basic events.
@@ -101,23 +122,6 @@ class Model:
         """Raise ValueError about the definition called `where`, or about the whole file."""
         place = f"{self.file_of.get(where, self.source)}, in {where!r}" if where else self.source
         raise ValueError(f"{place}: {cause}.") from None
-
-    def _parse(self, data: bytes | str) -> Element:
-        def refuse(name: str, *_: Any) -> None:
-            self.fail("", f"the XML entity {name!r} is not expanded; write its text out")
-
-        def stop(*_: Any) -> None:
-            raise StopIteration
-
-        # Entities are declared before the first element, so only that much is read twice.
-        prolog = expat.ParserCreate()
-        prolog.EntityDeclHandler, prolog.StartElementHandler = refuse, stop
-        try:
-            with contextlib.suppress(StopIteration):
-                prolog.Parse(data, True)
-            return fromstring(data)
-        except (expat.ExpatError, ParseError, LookupError) as error:
-            self.fail("", f"this is not well-formed XML ({error})")
 
     def _gather(self, container: Element, scope: Scope, role: str) -> None:
         """Note every definition in a container, which hands down its role."""
@@ -226,7 +230,7 @@ class Model:
             if kind != "constant":
                 self.fail(name, f"<{kind}> is not supported; use one of {', '.join(CONNECTIVES)}")
             kind = "true" if self._attribute(name, element, "value", _truth) else "false"
-        inputs: list[Any] = []
+        inputs: list[Hashable] = []
         for part in element:
             if self.plain_kinds.get(event := part.get("name", "")) == part.tag:
                 inputs.append(event)
@@ -253,14 +257,17 @@ class Model:
             self.fail(where, f"{name!r} is used as a {kind}, but defined as a {actual}")
         return key
 
-    def _attribute(self, where: str, element: Element, name: str, read: Callable) -> Any:
+    def _attribute(
+        self, where: str, element: Element, name: str, read: Callable[[str], Number]
+    ) -> Number:
         try:
             return read(element.get(name, ""))
         except (KeyError, ValueError):
             self.fail(where, f"<{element.tag}> needs a valid {name}, got {element.get(name)!r}")
 
-    def probability(self, event: Any) -> float | None:
+    def probability(self, label: Hashable) -> float | None:
         """Return the probability of a basic event, or None if the file gives none."""
+        event = str(label)
         if event in self.common:
             group, size = self.common[event]
             total, *factors = (

@@ -3,19 +3,19 @@
 import math
 import os
 import re
-from collections.abc import Hashable
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from collections.abc import Hashable, Sequence
+from typing import TYPE_CHECKING, TypeGuard
 
 import numpy as np
 
 from relbook._base.checks import real
 from relbook._base.inputs import is_frame, warn
-from relbook.read.files import Stored
+from relbook.read.files import Readable, Source, Stored
 from relbook.read.gate_tables import GateTable
 from relbook.read.gates import assemble
 from relbook.read.header import Renames
-from relbook.read.openpsa import Model
+from relbook.read.openpsa import Model, parsed
+from relbook.read.plain_trees import read_plain
 from relbook.read.table import Options
 from relbook.systems import System
 
@@ -26,7 +26,7 @@ _XML = re.compile(rb"[\xef\xbb\xbf\xff\xfe\0\s]*<")  # after any byte-order mark
 
 
 def fault_tree(
-    source: Any,
+    source: "Source | list[Source] | tuple[Source, ...]",
     *,
     top: Hashable = None,
     mission_time: float | None = None,
@@ -93,21 +93,29 @@ def fault_tree(
 
     if mission_time is not None:
         mission_time = real("mission_time", mission_time)
-    given = source if isinstance(source, list | tuple) else [source]
+    given: Sequence[Source] = source if isinstance(source, list | tuple) else [source]
     if not given:
         raise ValueError("source must list at least one file, got none.")
     # The start of an open file is looked at first, so it has to be kept.
-    sources = [Stored(each) if hasattr(each, "read") else each for each in given]
+    sources = [Stored(each) if _is_open(each) else each for each in given]
     files = [_contents(each) for each in sources]
     name = ", ".join(name for name, _ in files)
     tables = [name for name, data in files if not _is_xml(data)]
-    model: Model | GateTable
-    if not tables:
-        model = Model(files, mission_time)
-    elif len(files) == 1:
-        model = GateTable(sources[0], mission_time, Options(columns, sheet, encoding, decimal))
-    else:
+    if tables and len(files) > 1:
         raise ValueError(f"only Open-PSA files can be read together, and {tables[0]} is not one.")
+    if tables:
+        table = GateTable(sources[0], mission_time, Options(columns, sheet, encoding, decimal))
+        system, q = _tree(table, top, name)
+    else:
+        roots = [(name, parsed(name, data)) for name, data in files]
+        plain = read_plain(roots[0][1]) if len(roots) == 1 and top is None else None
+        system, q = plain or _tree(Model(roots, mission_time), top, name)
+    events = pd.Index(system.components, dtype=None if tables else str, name="event")
+    return system, pd.Series(q, events, name="q", copy=False)
+
+
+def _tree(model: Model | GateTable, top: Hashable, name: str) -> tuple[System, np.ndarray]:
+    """Return the model's tree, and the probability of each of its basic events."""
     system = assemble(model.formulas, top, name)
     q = [model.probability(event) for event in system.components]
     if isinstance(model, Model):
@@ -117,9 +125,11 @@ def fault_tree(
         warn(
             f"{name} gives no probability for {len(missing)} of its events, such as {missing[:5]}."
         )
-        q = [math.nan if x is None else x for x in q]
-    events = pd.Index(system.components, name="event")
-    return system, pd.Series(np.array(q), events, name="q", copy=False)
+    return system, np.array([math.nan if x is None else x for x in q])
+
+
+def _is_open(source: object) -> TypeGuard[Readable]:
+    return hasattr(source, "read")
 
 
 def _is_xml(data: bytes | str) -> bool:
@@ -128,15 +138,15 @@ def _is_xml(data: bytes | str) -> bool:
     )
 
 
-def _contents(source: Any) -> tuple[str, bytes | str]:
+def _contents(source: object) -> tuple[str, bytes | str]:
     """Return what to call the source in a message, and what it holds if it is a file."""
     if is_frame(source):
         return "the DataFrame", b""
     if isinstance(source, Stored):
-        return Path(str(source.name)).name, source.read()
+        return os.path.basename(str(source.name)), source.read()
     if isinstance(source, str) and source.lstrip().startswith("<"):
         raise TypeError("source must be a path, got the XML itself; wrap it in io.StringIO().")
     if isinstance(source, str | os.PathLike):
-        path = Path(source)
-        return path.name, path.read_bytes()
+        with open(source, "rb", buffering=0) as file:
+            return os.path.basename(source), file.read()
     raise TypeError(f"source must be a path, an open file or a DataFrame, got {source!r:.60}.")

@@ -5,26 +5,25 @@ x and (a or b), it meets x once. Trees from industry repeat their support system
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Hashable
 
-from relbook.systems.ordering import Parts
+from relbook.systems.wiring import ALL, ANY, Parts, Rule
 
-ALL, ANY = "all", "any"  # the two rules that are rewritten; a gate with another is kept whole
-_DUAL: dict[Hashable, str] = {ALL: ANY, ANY: ALL}
+_DUAL: dict[Rule, Rule] = {ALL: ANY, ANY: ALL}  # a gate with another rule is kept whole
 _PASSES = 10  # on average, the most times that the parts of a gate are looked through
 
 
-def factored(n: int, nest: Parts, rules: list[Hashable]) -> tuple[Parts, list[Hashable]]:
+def factored(n: int, nest: Parts, rules: list[Rule]) -> tuple[Parts, list[Rule]]:
     """Return the parts and the rules of an equal nest, which still has all n components.
 
-    >>> factored(3, [[0, 2], [1, 2], [3, 4]], [ALL, ALL, ANY])
-    ([[0, 1], [2, 3]], ['any', 'all'])
+    >>> nest, rules = factored(3, [[0, 2], [1, 2], [3, 4]], [ALL, ALL, ANY])
+    >>> nest, rules == [ANY, ALL]
+    ([[0, 1], [2, 3]], True)
     """
     nest, rules = _without_duplicates(n, nest, rules, top=n + len(nest) - 1)
     top = n + len(nest) - 1
     uses = Counter(part for parts in nest for part in parts)
 
-    def add(rule: Hashable, parts: list[int]) -> int:
+    def add(rule: Rule, parts: list[int]) -> int:
         if len(parts) == 1:
             return parts[0]
         nest.append(parts)
@@ -32,7 +31,7 @@ def factored(n: int, nest: Parts, rules: list[Hashable]) -> tuple[Parts, list[Ha
         uses[n + len(nest) - 1] = 1
         return n + len(nest) - 1
 
-    def is_private(part: int, rule: Hashable) -> bool:
+    def is_private(part: int, rule: Rule) -> bool:
         """Whether this is a gate of that rule with one user, so that it can be taken apart."""
         return part >= n and uses[part] == 1 and rules[part - n] == rule
 
@@ -79,11 +78,11 @@ def _groups(terms: Parts) -> list[Parts]:
 
 
 def _without_duplicates(
-    n: int, nest: Parts, rules: list[Hashable], top: int
-) -> tuple[Parts, list[Hashable]]:
+    n: int, nest: Parts, rules: list[Rule], top: int
+) -> tuple[Parts, list[Rule]]:
     """Return the gates under `top`, each after its parts, and with equal gates made one."""
     number = {component: component for component in range(n)}
-    found: dict[tuple[Hashable, tuple[int, ...]], int] = {}
+    found: dict[tuple[Rule, tuple[int, ...]], int] = {}
     trail = [(top, iter(nest[top - n]))]  # the way down, with the parts still to look at
     while trail:
         for part in trail[-1][1]:

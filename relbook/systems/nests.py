@@ -12,20 +12,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from relbook._base.inputs import warn
-from relbook.chain import Circuit
-from relbook.chain.diagram import FALSE, TRUE, Diagram
 from relbook.chain.race import race
-from relbook.systems.factoring import ALL, ANY, factored
-from relbook.systems.ordering import Parts, arranged, candidates, depth_first
+from relbook.systems.factoring import factored
+from relbook.systems.ordering import candidates, depth_first, most_read_first
 from relbook.systems.shapes import Gate, Logic, Network
 from relbook.systems.system import Compiled, System
+from relbook.systems.wiring import ALL, STARTS_FAILED, Parts, Rule, Wiring
 
 GATES = (Gate, Logic)
 Block = Gate | Logic | System  # what a nest is made of: gates, and other systems taken whole
 
-# Each kind of logic changes with every input that occurs. They differ in how they start.
-_STARTS_FAILED = ("not", "true")
-_QUICK = 2**16  # expansions for the nest just as it is written
+_FEW = 20  # components
+_QUICK = 2**16  # expansions for the first try
 _HEAD_START = 2**20  # for the first order of a race: about half of what trying the others costs
 
 
@@ -185,7 +183,7 @@ def works(top: Gate | Logic, states: np.ndarray) -> np.ndarray:
         if isinstance(block, Gate):
             up.append(parts_up.sum(axis=-1) >= block.k)
         elif isinstance(block, Logic):
-            up.append((~parts_up).sum(axis=-1) % 2 == (block.kind in _STARTS_FAILED))
+            up.append((~parts_up).sum(axis=-1) % 2 == (block.kind in STARTS_FAILED))
         else:
             up.append(block.works(parts_up))
     return np.asarray(up[-1])
@@ -200,47 +198,30 @@ def build(top: Gate | Logic, labels: Sequence[Hashable] = ()) -> Compiled:
     for i, block in enumerate(blocks):
         if isinstance(block, System):  # its chain has an order of its own, good for the nest too
             nest[i] = [nest[i][at] for at in block.order]
-    return solve(n, nest, [_rule(block) for block in blocks])
+    return solve(Wiring.from_lists(n, nest, [_rule(block) for block in blocks]))
 
 
-def solve(n: int, nest: Parts, rules: list[Hashable]) -> Compiled:
-    """Return the same for n components and gates by number, each with its parts and its rule."""
-    diagram = _diagram(nest, rules, depth_first(nest, n))
+def solve(wiring: Wiring) -> Compiled:
+    """Return the same for a nest whose components and gates are numbered already."""
+    # The order as written is the easiest to follow, and it does for a small nest or a plain tree.
+    merged = wiring.merged() if wiring.n > _FEW and wiring.shares else None
+    if merged is not None and (order := most_read_first(merged)) is not None:
+        diagram = merged.diagram(order)
+    else:
+        diagram = wiring.diagram(depth_first(wiring.lists(), wiring.n))
     diagram.advance(_QUICK + diagram.routine_work)
     if not diagram.finished:  # few nests get here, and for those more thought pays
-        nest, rules = factored(n, nest, rules)
-        entrants = (_diagram(nest, rules, order) for order in candidates(nest, n))
-        diagram = race(entrants, head_start=_HEAD_START)
+        wiring = Wiring.from_lists(wiring.n, *factored(wiring.n, wiring.lists(), wiring.rules))
+        diagram = race(map(wiring.diagram, candidates(wiring)), head_start=_HEAD_START)
     return diagram.chain(diagram.wanted[0]), diagram.order
 
 
-def _rule(block: Block) -> Hashable:
-    """Return ALL, ANY, another number of parts that must work, a kind of logic, or the system."""
+def _rule(block: Block) -> Rule:
     if isinstance(block, Gate):
         return vote_rule(block.k, len(block.parts))
     return block.kind if isinstance(block, Logic) else block
 
 
-def vote_rule(k: int, parts: int) -> Hashable:
+def vote_rule(k: int, parts: int) -> Rule:
     """Return the rule of a gate that needs k of its parts to work."""
-    return ALL if k == parts else ANY if k == 1 else k
-
-
-def _diagram(nest: Parts, rules: list[Any], order: np.ndarray) -> Diagram:
-    """Return the nest's diagram in one order, with none of the work done yet."""
-    circuit = Circuit(len(order))
-    wires = circuit.inputs.tolist()  # of each component, and then of each block; 1 is "works"
-    for rule, own_parts, parts in zip(rules, nest, arranged(nest, order), strict=True):
-        inputs = [wires[part] for part in parts]
-        if rule in (ALL, ANY):
-            wire = circuit.at_least(len(inputs) if rule == ALL else 1, inputs)
-        elif isinstance(rule, str):
-            wire = FALSE if rule in _STARTS_FAILED else TRUE
-            for each in reversed(inputs):
-                wire = circuit.choose_one(each, wire, circuit.choose_one(wire, FALSE, TRUE))
-        elif isinstance(rule, System):
-            wire = circuit.embed(rule.chain, [wires[part] for part in own_parts])
-        else:
-            wire = circuit.at_least(rule, inputs)
-        wires.append(wire)
-    return circuit.diagram([wires[-1]], order)
+    return ALL if k == parts else int(k)

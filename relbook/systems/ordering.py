@@ -4,24 +4,25 @@ A chain must remember every shared component between its first use and its last,
 keeps the parts of each gate close together. No one heuristic always does; several are offered.
 """
 
-from collections import Counter
 from collections.abc import Iterator
-from functools import reduce
-from operator import or_
 
 import numpy as np
 
-Parts = list[list[int]]  # the parts of gate n, n + 1, ...; 0..n-1 are components; the top is last
+from relbook._base.jit import kernel
+from relbook.chain.diagram import Ints
+from relbook.systems.wiring import Parts, Wiring
 
-_FEW, _FEW_PAIRS = 5000, 10**6  # components, and pairs of parts, that a quadratic method can afford
+_MOST_CELLS = 2**25  # of a table with a row for each gate and a column for each component
+_MOST_PAIRS = 10**6  # of parts of one gate, in all the gates
 _ROUNDS = 20  # from each start; the order is ranked and scored after each
 _MOVES = 8  # in each round
 
 
-def candidates(nest: Parts, n: int) -> Iterator[np.ndarray]:
-    """Yield orders of 0..n-1. Each is worked out only when it is asked for."""
-    if n <= _FEW and sum(len(parts) ** 2 for parts in nest) <= _FEW_PAIRS:
-        yield _most_read_first(nest, n)
+def candidates(wiring: Wiring) -> Iterator[np.ndarray]:
+    """Yield orders of the components. Each is worked out only when it is asked for."""
+    if (order := most_read_first(wiring)) is not None:
+        yield order
+    n, nest = wiring.n, wiring.lists()
     as_written = depth_first(nest, n)
     yield as_written
     centred = _centre_of_gravity(nest, n, as_written)
@@ -29,17 +30,6 @@ def candidates(nest: Parts, n: int) -> Iterator[np.ndarray]:
     place = _places(nest, centred)
     yield depth_first([sorted(parts, key=place.__getitem__) for parts in nest], n)
     yield np.arange(n)
-
-
-def arranged(nest: Parts, order: np.ndarray) -> Parts:
-    """Return each gate's parts in the sequence in which `order` begins them."""
-    start = np.argsort(order).tolist()  # of each component, and then of each gate
-    result = []
-    for parts in nest:
-        parts = sorted(parts, key=start.__getitem__)
-        start.append(start[parts[0]] if parts else 0)
-        result.append(parts)
-    return result
 
 
 def depth_first(nest: Parts, n: int) -> np.ndarray:
@@ -58,32 +48,56 @@ def depth_first(nest: Parts, n: int) -> np.ndarray:
     return np.array(order)
 
 
-def _most_read_first(nest: Parts, n: int) -> np.ndarray:
+def most_read_first(wiring: Wiring) -> np.ndarray | None:
     """Go depth first, always into the part with the least share of its components still unread.
 
     That finishes what has been begun, so the chain can forget it. Of equals, take the part that
-    most gates wait for, and then the smallest.
+    most gates wait for, and then the smallest. The method is quadratic: a vast nest gets None.
     """
-    under = [1 << component for component in range(n)]  # the components under each part, as bits
-    for parts in nest:
-        under.append(reduce(or_, [under[part] for part in parts], 0))
-    uses = Counter(part for parts in nest for part in parts)
-    order, unread = [], under[-1]
+    n, starts, parts, rules, _ = wiring
+    sizes = starts[1:] - starts[:-1]
+    pairs = int(sizes @ sizes)
+    if n * len(rules) > _MOST_CELLS or pairs > _MOST_PAIRS:
+        return None
+    return _most_read_first(n, starts, parts, wiring.uses(), pairs)
 
-    def merit(part: int) -> tuple[float, int, int]:
-        left = (under[part] & unread).bit_count()
-        return left / under[part].bit_count(), -uses[part], left
 
-    trail = [len(under) - 1]
-    while trail:
-        if trail[-1] < n:
-            order.append(trail.pop())
-            unread ^= under[order[-1]]
-        elif unfinished := [part for part in nest[trail[-1] - n] if under[part] & unread]:
-            trail.append(min(unfinished, key=merit))
+@kernel(work=lambda n, starts, parts, pairs: 3 * pairs + 5 * parts.size + n * starts.size / 100)
+def _most_read_first(n: int, starts: Ints, parts: Ints, uses: Ints, pairs: int) -> Ints:
+    gates = len(starts) - 1
+    under = np.zeros((gates, n), np.bool_)  # whether each component is under each gate
+    total = np.ones(n + gates, np.int64)  # how many components each part has
+    for gate in range(gates):
+        row = under[gate]
+        for part in parts[starts[gate] : starts[gate + 1]]:
+            if part < n:
+                row[part] = True
+            else:
+                row |= under[part - n]
+        total[n + gate] = row.sum()
+
+    unread = total.copy()
+    unread_of_gates = unread[n:]
+    order, trail = np.empty(n, np.int64), np.empty(gates, np.int64)
+    trail[0], depth, place = gates - 1, 1, 0  # the way down from the top
+    while depth:
+        gate = trail[depth - 1]
+        best, best_merit = -1, (2.0, 0, 0)
+        for part in parts[starts[gate] : starts[gate + 1]]:
+            if unread[part]:
+                merit = unread[part] / total[part], -uses[part], unread[part]
+                if merit < best_merit:
+                    best, best_merit = part, merit
+        if best < 0:
+            depth -= 1
+        elif best >= n:
+            trail[depth] = best - n
+            depth += 1
         else:
-            trail.pop()
-    return np.array(order)
+            order[place], unread[best] = best, 0
+            place += 1
+            unread_of_gates -= under[:, best]
+    return order
 
 
 def _places(nest: Parts, order: np.ndarray) -> list[float]:

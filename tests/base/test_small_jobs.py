@@ -1,5 +1,6 @@
 """A kernel runs as Python while its work is small, and gives the same digits either way."""
 
+import io
 import itertools
 import math
 import os
@@ -36,6 +37,24 @@ def nest():
     return rb.series(rb.bridge(), rb.at_least(2, 5, "a", rb.parallel("a", "b")))
 
 
+def shared_tree():
+    """Return a tree from a plain file, with events enough for an order to be chosen."""
+    events = "".join(
+        f'<define-basic-event name="e{i}"><float value="0.{i}"/></define-basic-event>'
+        for i in range(1, 31)
+    )
+    pairs = "".join(
+        f'<define-gate name="g{i}"><and><basic-event name="e{i}"/>'
+        f'<basic-event name="e{7 * i % 30 + 1}"/></and></define-gate>'
+        for i in range(1, 31)
+    )
+    inputs = "".join(f'<gate name="g{i}"/>' for i in range(1, 31))
+    top = f'<define-gate name="top"><or>{inputs}</or></define-gate>'
+    text = f"<opsa-mef><define-fault-tree>{top}{pairs}{events}</define-fault-tree></opsa-mef>"
+    tree, q = rb.read.fault_tree(io.StringIO(text))
+    return [tree.unreliability(q=q), *tree.order]
+
+
 def mesh(**options):
     system = rb.network(GRID, (0, 0), (3, 3), **options)
     return [system.reliability(0.9), *system.order]
@@ -47,6 +66,7 @@ def measures(result):
 
 QUESTIONS = {
     "nest": lambda: [nest().reliability(0.9), len(nest().minimal_cut_sets())],
+    "tree": shared_tree,
     "importance": lambda: rb.importance.table(nest(), 0.9).to_numpy(),
     "states": lambda: rb.bridge().chain.read(list(itertools.product([0, 1], repeat=5))),
     "network": mesh,

@@ -10,8 +10,9 @@ import pytest
 import relbook as rb
 from relbook.faults import AND, NOT, OR, VOTE, XOR
 from relbook.systems import nests
-from relbook.systems.factoring import ALL, ANY, factored
+from relbook.systems.factoring import factored
 from relbook.systems.ordering import candidates
+from relbook.systems.wiring import ALL, ANY, Wiring
 
 N = 6
 
@@ -47,7 +48,27 @@ def test_a_factored_nest_is_the_same_function_and_each_order_reads_every_compone
     nest, rules = factored(N, nest, rules)
     assert truth_table(nest, rules) == expected
     if seed < 20:
-        assert all(sorted(order) == list(range(N)) for order in candidates(nest, N))
+        orders = candidates(Wiring.from_lists(N, nest, rules))
+        assert all(sorted(order) == list(range(N)) for order in orders)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_a_merged_nest_is_the_same_function_in_any_order(seed):
+    nest, rules = random_nest(seed)
+    merged = Wiring.from_lists(N, nest, rules).merged()
+    assert truth_table(merged.lists(), rules) == truth_table(nest, rules)
+    order = np.random.default_rng(seed).permutation(N)
+    diagram = merged.diagram(order)
+    diagram.advance(10**6)
+    states = np.array(list(itertools.product([0, 1], repeat=N)))
+    outcomes = diagram.chain(diagram.wanted[0]).read(states[:, order])
+    assert outcomes.tolist() == truth_table(nest, rules)
+
+
+def test_merging_takes_apart_only_a_gate_of_the_same_rule_with_one_user():
+    nest = [[0, 1], [1, 2], [3, 4], [7, 5], [6, 7, 8, 9]]
+    merged = Wiring.from_lists(N, nest, [ANY, ANY, ALL, ANY, ANY]).merged()
+    assert merged.lists() == [[], [1, 2], [3, 4], [], [0, 1, 7, 8, 7, 5]]
 
 
 def test_a_part_that_every_term_has_is_met_once():
@@ -57,8 +78,11 @@ def test_a_part_that_every_term_has_is_met_once():
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_a_tree_sent_the_long_way_round_works_in_the_same_states(seed, monkeypatch):
-    monkeypatch.setattr(nests, "_QUICK", -(10**6))
+@pytest.mark.parametrize(("setting", "value"), [("_FEW", 0), ("_QUICK", -(10**6))])
+def test_a_tree_solved_as_large_ones_are_works_in_the_same_states(
+    seed, setting, value, monkeypatch
+):
+    monkeypatch.setattr(nests, setting, value)
     rng = random.Random(seed)
     pool = [*range(1, 8), rb.bridge(), rb.consecutive(2, 7)]
     for _ in range(14):
