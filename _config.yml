@@ -40,7 +40,8 @@ sphinx:
     mathjax3_config:
       options: {menuOptions: {settings: {inTabOrder: false}}}  # or every formula is a Tab stop
     myst_heading_anchors: 3
-    napoleon_use_ivar: true
+    napoleon_attr_annotations: false  # the descriptions say in words what a value is
+    napoleon_custom_sections: [[Attributes, params_style]]  # so that names may share an entry
     napoleon_use_param: false
     nb_ipywidgets_js: {}  # no scripts from a CDN
     nb_merge_streams: true

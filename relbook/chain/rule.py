@@ -32,6 +32,7 @@ class Rule:
         where t = 1..n is the position of x.
     outcome
         `outcome(state)` classes a final state as 0, 1, 2, ... (False and True will do).
+        By default every outcome is 0.
     values
         Each x is one of 0..values-1.
     positional

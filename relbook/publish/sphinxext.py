@@ -23,6 +23,7 @@ from sphinxcontrib.bibtex.style.referencing.author_year import AuthorYearReferen
 import relbook
 from relbook.publish import (
     chapters,
+    docstrings,
     downloads,
     edition,
     notebooks,
@@ -162,6 +163,7 @@ def setup(app: Sphinx) -> dict[str, int | bool]:
     )
     app.add_config_value("relbook_follow_package", True, "env")
     app.set_html_assets_policy("always")  # or MathJax is left out where only a caption needs it
+    docstrings.setup(app)
     downloads.setup(app)
     edition.setup(app)
     practice.setup(app)

@@ -13,7 +13,20 @@ NAMES = ("systems", "runs", "neighbours", "importance", "lines", "practice")
 
 
 def load(name: str) -> ProblemSet:
-    """Return the problem set with this name or number, or the one in this Python file."""
+    """Return the problem set with this name or number, or the one in this Python file.
+
+    Parameters
+    ----------
+    name
+        "systems", "runs", "neighbours", "importance", "lines" or "practice"; or the number of one
+        of these as text, from "1" to "6"; or the path of a .py file that sets `problems` to one
+        :class:`ProblemSet`.
+
+    Examples
+    --------
+    >>> load("2").name
+    'runs'
+    """
     name = {str(i): known for i, known in enumerate(NAMES, 1)}.get(name, name)
     if name in NAMES:
         return importlib.import_module(f"{__name__}.{name}").problems

@@ -122,6 +122,8 @@ class ProblemSet:
     ----------
     name
         What the commands call it. It also seeds the numbers, so do not change it in a term.
+    questions
+        There are none at first. Add each with :meth:`question`.
     minutes
         The time that it should take in an exam.
     exam_only
