@@ -58,6 +58,7 @@ READ_SIDEBAR = """() => [...document.querySelectorAll('nav.bd-links li > a')].ma
 })"""
 
 # Chromium records the place of an id only if the same page links to it.
+# Those empty links go first: after the last margin, they could start a blank sheet.
 PREPARE = """targets => {
   const article = document.querySelector('article.bd-article');
   document.body.replaceChildren(article);
@@ -65,7 +66,7 @@ PREPARE = """targets => {
   const sections = [...article.querySelectorAll('h2:has(.section-number)')].map(
     h => [h.parentNode.id, h.textContent.replace(/#$/, '').trim()]);
   for (const id of [...targets, ...sections.map(s => s[0])])
-    article.append(Object.assign(document.createElement('a'), {href: '#' + id}));
+    article.prepend(Object.assign(document.createElement('a'), {href: '#' + id}));
   return sections;
 }"""
 
