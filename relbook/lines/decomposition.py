@@ -55,7 +55,10 @@ class Decomposition(Measures):
 @kernel
 def _total(terms: Floats) -> float:
     """Add in order, as Python and compiled alike, so that a tie between designs breaks one way."""
-    return terms.cumsum()[-1]
+    total = 0.0
+    for term in terms:
+        total += term
+    return total
 
 
 @kernel(error_model="numpy")
@@ -153,8 +156,8 @@ def _extrapolate(history: list[tuple[Floats, Floats]]) -> Floats:
     latest = history[-1][1]
     share = (latest[:, :, TIME] / latest[:, :, TIME].sum(axis=1, keepdims=True)).repeat(2)
     changes = (after - before) * share
-    blend = np.linalg.lstsq(np.diff(changes, axis=0).T, changes[-1], rcond=1e-8)[0]
-    leap = np.clip(-blend @ np.diff(after, axis=0), -0.5, 0.5)
+    blend = np.linalg.lstsq((changes[1:] - changes[:-1]).T, changes[-1], rcond=1e-8)[0]
+    leap = (-blend @ (after[1:] - after[:-1])).clip(-0.5, 0.5)
     return latest * np.exp(leap).reshape(latest.shape)
 
 

@@ -35,9 +35,9 @@ class Preconditioned:
         _pivots(chain.rising, self.pivots)
         self.scratch = np.empty(len(chain))
 
-    def _forward(self, v: Floats, t: Floats) -> Floats:
-        chain = self.chain
-        return _forward_substitute(chain.rising, self.pivots, chain.outflow, v, t, self.scratch)
+    def _forward(self, v: Floats, t: Floats, other: Floats) -> tuple[float, float]:
+        rising, outflow = self.chain.rising, self.chain.outflow
+        return _forward_substitute(rising, self.pivots, outflow, v, t, self.scratch, other)
 
     def _back(self, v: Floats, out: Floats) -> Floats:
         """Set `out` to (P - U)⁻¹ v, which turns a preconditioned unknown into probabilities."""
@@ -46,11 +46,13 @@ class Preconditioned:
 
     def _residual(self, p: Floats) -> Floats:
         """Return P (P - L)⁻¹ pQ, the right side of the preconditioned system."""
-        return self._forward(self.chain.imbalance(p), np.zeros_like(p))
+        residual = np.zeros_like(p)
+        self._forward(self.chain.imbalance(p), residual, p)
+        return residual
 
-    def _product(self, v: Floats, out: Floats) -> Floats:
-        """Set `out` to the preconditioned matrix times `v`."""
-        return self._forward(v, self._back(v, out))
+    def _product(self, v: Floats, out: Floats, other: Floats) -> tuple[float, float]:
+        """Set `out` to the preconditioned matrix times `v`. Return out · other and out · out."""
+        return self._forward(v, self._back(v, out), other)
 
     def relax(self, p: Floats) -> Floats:
         """Return `p` after one damped step of the preconditioner alone: slow, but it is sure."""
@@ -72,18 +74,16 @@ class Preconditioned:
         shadow, direction = r.copy(), r.copy()
         x, best, v, t = (np.zeros_like(r) for _ in range(4))
         # Throughout, r is the residual of the correction x, and `least` that of `best`, squared.
-        first = least = rho = _dot(r, r)
+        first = least = rho = float((r * r).sum())
         give_up = limit
         for step in range(limit):
-            self._product(direction, v)
-            slope = _dot(shadow, v)
+            slope, _ = self._product(direction, v, shadow)
             if not slope:
                 break
             alpha = rho / slope
             _subtract(r, alpha, v)
-            self._product(r, t)
-            length = _dot(t, t)
-            omega = _dot(t, r) / length if length else 0.0
+            along, length = self._product(r, t, r)
+            omega = along / length if length else 0.0
             norm, next_rho = _advance(x, r, direction, t, shadow, alpha, omega)
             if norm < least:
                 least = norm
@@ -134,10 +134,20 @@ def _back_substitute(falling: Transitions, pivots: Floats, v: Floats, t: Floats)
 
 @kernel(work=lambda rising, v: rising.source.size + v.size, error_model="numpy")
 def _forward_substitute(
-    rising: Transitions, pivots: Floats, outflow: Floats, v: Floats, t: Floats, s: Floats
-) -> Floats:
-    """Solve (P - L) s = v + (D - 2P) t from the first state up, and overwrite t with P (t + s)."""
+    rising: Transitions,
+    pivots: Floats,
+    outflow: Floats,
+    v: Floats,
+    t: Floats,
+    s: Floats,
+    other: Floats,
+) -> tuple[float, float]:
+    """Solve (P - L) s = v + (D - 2P) t from the first state up, and overwrite t with P (t + s).
+
+    Return the new t's inner products with `other` and with itself, which cost little on the way.
+    """
     start, source, event, rates = rising
+    along = length = 0.0
     for j in range(len(v)):
         pivot = pivots[j]
         inverse = 1 / pivot
@@ -146,11 +156,9 @@ def _forward_substitute(
             total += rates[event[m]] * s[source[m]]
         s[j] = total * inverse
         t[j] = pivot * t[j] + total
-    return t
-
-
-def _dot(a: NDArray, b: NDArray) -> float:
-    return float(np.einsum("i,i", a, b))  # unlike `a @ b`, it starts no threads
+        along += t[j] * other[j]
+        length += t[j] * t[j]
+    return along, length
 
 
 @kernel(work=lambda r: r.size)

@@ -61,6 +61,7 @@ def _depart(
     at, lost, first = failures
     machines, parts = times.shape
     down, blocked, starved, before = np.zeros((4, machines))
+    waiting = totals[:, WAITING].copy()  # side by side, they are quicker to reach
     for i in range(machines):  # lengthen each part's time by its repairs
         before[i] = last[i]
         j = first[i]
@@ -78,13 +79,14 @@ def _depart(
             leave = max(finish, holds[slot(rings, i, k)])
             if i:
                 holds[upstream] = leave
-                totals[np.uint64(i - 1), WAITING] += begin - arrival
+                waiting[np.uint64(i - 1)] += begin - arrival
             upstream = slot(rings, i, k + rings[i, LAG])
             starved[i] += begin - last[i]
             blocked[i] += leave - finish
             times[i, column] = last[i] = arrival = leave
     for i in range(machines):
         totals[i, WORKING] += last[i] - before[i] - down[i] - blocked[i] - starved[i]
+        totals[i, WAITING] = waiting[i]
         totals[i, DOWN] += down[i]
         totals[i, BLOCKED] += blocked[i]
         totals[i, STARVED] += starved[i]

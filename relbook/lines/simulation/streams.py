@@ -8,7 +8,7 @@ function changes results that users have stored.
 
 import math
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +16,9 @@ from numpy.typing import NDArray
 from relbook._base.jit import kernel
 from relbook._base.laws import sample
 from relbook.lines.measures import Floats
+
+if TYPE_CHECKING:
+    from relbook._base.aliases import TimeDistribution
 
 __all__ = ["Source", "Stream", "exponential", "from_law", "geometric"]
 
@@ -82,9 +85,12 @@ def _logarithms(numbers: Floats, factor: float) -> None:
         e = (bits - ROOT_HALF) >> 52  # a float keeps its exponent above 52 bits of fraction
         m = np.int64(bits - (e << 52)).view(np.float64)
         s = (m - 1) / (m + 1)
-        square, series = s * s, 2 / 19
-        for odd in range(17, 0, -2):
-            series = series * square + 2 / odd
+        square = s * s
+        first, second = 2 / 17, 2 / 19  # alternate terms go in two sums, which need not take turns
+        for odd in range(13, 0, -4):
+            first = first * (square * square) + 2 / odd
+            second = second * (square * square) + 2 / (odd + 2)
+        series = first + square * second
         numbers[j] = factor * (np.int32(e) * math.log(2) + s * series)
 
 
@@ -106,7 +112,7 @@ def geometric(p: float, source: Source) -> Stream:
     return lambda: np.floor(times())
 
 
-def from_law(law: Any, source: Source) -> Stream:
+def from_law(law: "TimeDistribution | float", source: Source) -> Stream:
     """Return a stream of times from a SciPy distribution, or of one fixed time."""
     rng = np.random.Generator(np.random.SFC64(source.seed))
     return _batches(lambda size: sample(law, size, rng), source.position)
