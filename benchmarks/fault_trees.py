@@ -139,8 +139,8 @@ def main():
         print(line + (importance(path) if options.importance else ""), flush=True)
     our_total, their_total = np.sum(both, axis=0)
     print(f"{len(both)} trees that both solve: {our_total:.3g} s, relibmss {their_total:.3g} s")
-    print(f"ratio in total {their_total / our_total:.1f}")
-    print(f"ratio on the median tree {statistics.median(b / a for a, b in both):.2f}")
+    print(f"ratio in total {their_total / our_total:.1f} (target 3)")
+    print(f"ratio on the median tree {statistics.median(b / a for a, b in both):.2f} (target 1.5)")
 
 
 if __name__ == "__main__":

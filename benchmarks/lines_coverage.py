@@ -1,4 +1,4 @@
-"""How often a 95% interval holds the truth, and how often it misses without a warning.
+"""How often a 95% interval contains the truth, and how often it misses without a warning.
 
 Each case is run on many seeds. The truth is the exact solution, or else a run thousands of times
 as long. Every entry of every measure counts, and the worst measure is reported.

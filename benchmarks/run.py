@@ -11,7 +11,7 @@ import platform
 ENGINES = ["systems", "runs", "lines_exact", "lines_simulated"]
 STUDIES = ["lines_decomposed", "lines_coverage"]
 WAITS = ["start", "stopping", "reading", "book", "live", "grading"]
-NAMES = [*ENGINES, "networks", *STUDIES, *WAITS, "sizes"]
+NAMES = [*ENGINES, "networks", "release", *STUDIES, *WAITS, "sizes"]
 
 
 def main() -> None:

@@ -1,4 +1,4 @@
-"""Systems beside their peers. Every time includes building the system; components are unequal."""
+"""Systems beside their peers. Every time includes building the system. Components differ."""
 
 import sys
 
@@ -10,7 +10,7 @@ from scipy.stats import poisson_binom
 import relbook as rb
 
 
-def risks(n, low=0.01, high=0.2):
+def probabilities(n, low=0.01, high=0.2):
     return np.random.default_rng(0).uniform(low, high, n)
 
 
@@ -30,11 +30,11 @@ def named(q):
     return {f"x{i}": value for i, value in enumerate(q.tolist())}
 
 
-def consecutive_line(n=10_000):
-    q = risks(n)
+def linear(n=10_000):
+    q = probabilities(n)
     by_name = named(q)
     return race(
-        "consecutive-5-out-of-10,000, R of the line",
+        "consecutive-5-out-of-10,000, linear, R",
         "relibmss",
         lambda: rb.consecutive(5, n).reliability(q=q),
         lambda: 1 - fault_tree(5, 5, n).prob(by_name),
@@ -43,8 +43,8 @@ def consecutive_line(n=10_000):
     )
 
 
-def consecutive_ring(n=10_000):
-    q = risks(n)
+def circular_birnbaum(n=10_000):
+    q = probabilities(n)
     by_name = named(q)
 
     def theirs():
@@ -52,7 +52,7 @@ def consecutive_ring(n=10_000):
         return [values[name] for name in by_name]
 
     return race(
-        "consecutive-5-out-of-10,000, all Birnbaum values of the ring",
+        "consecutive-5-out-of-10,000, circular, all Birnbaum values",
         "relibmss",
         lambda: rb.importance.birnbaum(rb.consecutive(5, n, circular=True), q=q),
         theirs,
@@ -63,7 +63,7 @@ def consecutive_ring(n=10_000):
 
 
 def window(n=200):
-    q = risks(n)
+    q = probabilities(n)
     by_name = named(q)
     return race(
         "3-within-8, n = 200",
@@ -76,7 +76,7 @@ def window(n=200):
 
 
 def voting(n=1000):
-    p = risks(n, 0.3, 0.7)
+    p = probabilities(n, 0.3, 0.7)
     return race(
         "500-out-of-1000",
         "scipy.stats.poisson_binom",
@@ -89,15 +89,15 @@ def voting(n=1000):
 
 def main():
     sys.setrecursionlimit(100_000)  # for the peers
-    for job in (consecutive_line, consecutive_ring, window, voting):
+    for job in (linear, circular_birnbaum, window, voting):
         print(job(), flush=True)
 
 
 def sizes():
     unequal = "q = np.random.default_rng(0).uniform(0.001, 0.01, {n})"
     jobs = {
-        "line, consecutive-5": (10**6, "rb.consecutive(5, {n}).reliability(q=q)"),
-        "ring, all Birnbaum values": (
+        "linear consecutive-5": (10**6, "rb.consecutive(5, {n}).reliability(q=q)"),
+        "circular, all Birnbaum values": (
             10**5,
             "rb.importance.birnbaum(rb.consecutive(5, {n}, circular=True), q=10 * q)",
         ),
