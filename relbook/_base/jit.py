@@ -134,7 +134,7 @@ def kernel(function: Callable | None = None, *, work: Work | None = None, **opti
 inlined = kernel(forceinline=True, _nrt=False)
 
 
-def _plain(result: object) -> Any:
+def _plain(result: object) -> object:
     """Turn NumPy's scalars into Python's, as Numba does."""
     if type(result) is tuple:
         return tuple(map(_plain, result))

@@ -4,14 +4,14 @@ import numbers
 from collections.abc import Hashable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from relbook._base.inputs import by_label, is_labelled, rectangular
 
 if TYPE_CHECKING:
-    from relbook._base.aliases import Probabilities
+    from relbook._base.aliases import Numeric, Probabilities
 
 __all__ = ["by_label", "checked", "result", "weights"]
 
@@ -41,7 +41,7 @@ def checked(name: str, value: object, labels: Sequence[Hashable] | None = None) 
     return array
 
 
-def _may_be_probability(entry: Any) -> bool:
+def _may_be_probability(entry: "Numeric") -> bool:
     if not hasattr(entry, "free_symbols"):
         return bool(0 <= entry <= 1)
     return bool(entry.free_symbols or (entry.is_real and 0 <= entry <= 1))
@@ -64,7 +64,7 @@ def _exact_or_float(name: str, array: np.ndarray) -> np.ndarray:
     return _objects([Fraction(entry) for entry in exact], array.shape)
 
 
-def _objects(entries: list[Any], shape: tuple[int, ...]) -> np.ndarray:
+def _objects(entries: Sequence[object], shape: tuple[int, ...]) -> np.ndarray:
     return np.fromiter(entries, dtype=object, count=len(entries)).reshape(shape)
 
 
@@ -98,6 +98,6 @@ def weights(
     return pair
 
 
-def result(array: np.ndarray) -> Any:
+def result(array: np.ndarray) -> "Numeric":
     """Return an array with no axes as a plain number, and any other as it is."""
     return array.item() if array.ndim == 0 else array

@@ -4,7 +4,7 @@ Nothing here is recursive, and a gate that several others share is visited once.
 """
 
 import numbers
-from collections.abc import Callable, Collection, Hashable, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -63,7 +63,7 @@ class Nest(System):
         return works(self.shape, states)
 
     def _renamed(self, names: dict[Hashable, Hashable]) -> System:
-        def new(part: Any) -> Any:
+        def new(part: Hashable) -> Hashable:
             return part._renamed(names) if isinstance(part, System) else names[part]
 
         copy = _assembled(_rows(self, new))
@@ -76,7 +76,7 @@ class Nest(System):
         )
         return copy
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         # Pickle follows one object into the next, so it is given a flat list.
         state = {name: value for name, value in vars(self).items() if name != "shape"}
         return _assembled, (_rows(self, lambda part: part),), state
@@ -93,7 +93,7 @@ class _Row(NamedTuple):
     number: int
 
 
-def _rows(top: Nest, new: Callable[[Any], Any]) -> list[tuple[Gate | Logic, str]]:
+def _rows(top: Nest, new: Callable[[Hashable], Hashable]) -> list[tuple[Gate | Logic, str]]:
     """List the gates, each after those inside it. Any other part is replaced by `new(part)`."""
     rows: list[tuple[Gate | Logic, str]] = []
     found: dict[System, _Row] = {}
@@ -117,14 +117,14 @@ def _assembled(rows: list[tuple[Gate | Logic, str]]) -> Nest:
     return nests[-1]
 
 
-def _parts(system: System) -> tuple[Any, ...]:
+def _parts(system: System) -> tuple[Hashable, ...]:
     """Return the parts of a system's gate; or, if it is no gate, its components."""
     return system.shape.parts if isinstance(system.shape, GATES) else system.components
 
 
 def labels_under(top: Gate | Logic) -> list[Hashable]:
     """Return the labels under `top`, once each, in the order of the system's components."""
-    labels: dict[Any, None] = {}  # a set that keeps its order
+    labels: dict[Hashable, None] = {}  # a set that keeps its order
     opened = set()
     trail = [iter(top.parts)]  # the way down from the top, with the parts still to look at
     while trail:
@@ -152,11 +152,11 @@ def flatten(top: Gate | Logic, labels: Sequence[Hashable]) -> tuple[Parts, list[
 
     The components are numbered from 0, and then the blocks, each after all its parts.
     """
-    number: dict[Any, int] = {label: i for i, label in enumerate(labels)}
+    number: dict[Hashable, int] = {label: i for i, label in enumerate(labels)}
     nest: Parts = []
     blocks: list[Block] = []
     # The way down from the top: each block, its parts still to look at, and the others' numbers.
-    trail: list[tuple[Any, Any, list[int]]] = [(None, iter(top.parts), [])]
+    trail: list[tuple[Any, Iterator[Any], list[int]]] = [(None, iter(top.parts), [])]
     while trail:
         system, waiting, found = trail[-1]
         for part in waiting:
