@@ -97,6 +97,8 @@ class _Vote(System):
         weights = self.weights(p, q=q)
         is_one_case = weights.shape == (self.n, 2) and weights.dtype == float
         if not (is_one_case and _WIDE_VOTE <= self._k <= self.n):
+            instead = "use scipy.stats.binom if the components are alike"
+            limits.require("states", min(self._k, self.n), "This k-out-of-n system", instead)
             return law(self.chain, weights)
         counter = certain().compile(self.n).counting(self._counted)
         counts = count_law(counter, weights, cap=self._k).sum(axis=0)
