@@ -18,8 +18,12 @@ from relbook.publish import (
 )
 
 PARTS = ["_config.yml", "_toc.yml", "notebooks", "book"]
-UNPUBLISHED = ["_build/", ".ipynb_checkpoints/", "/assignments/", "/grades/"]
-UNPUBLISHED += ["/slides/", "/exam/", "/quiz.*"]
+# An edition's .gitignore. Its repository is public, and a class's files gather at its top.
+UNPUBLISHED = [
+    *["_build/", ".ipynb_checkpoints/", "/assignments/", "/grades/", "/slides/", "/exam/"],
+    *["/submissions*", "/quiz.*", "/*.csv", "/*.xlsx", "/*.xml", "/*.zip"],
+    *["paper-*.pdf", "mark-scheme-*.pdf", f"!/{originals.ARCHIVE}"],
+]
 
 
 def original() -> Path:

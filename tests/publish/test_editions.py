@@ -1,6 +1,7 @@
 """A teacher's choice of chapters, their order and the title."""
 
 import re
+import subprocess
 
 import pytest
 import tiny
@@ -169,3 +170,17 @@ def test_the_real_contents_can_be_cut_to_a_course(root, tmp_path):
     pages, everything = chapters.listed(tmp_path), chapters.listed(root)
     assert sorted(chapters.numbered(pages).values()) == [1, 4, 19]
     assert everything - pages <= set(chapters.numbered(everything))
+
+
+def test_git_publishes_all_of_an_edition_and_none_of_the_class(tmp_path):
+    assert main(["new", str(tmp_path)]) == 0
+    edition = {p.relative_to(tmp_path).as_posix() for p in tmp_path.rglob("*") if p.is_file()}
+    private = ["gradebook.csv", "class.xlsx", "submissions.zip", "submissions/a.ipynb"]
+    private += ["week-2.xml", "week-2.zip", "grades/grades.csv", "midterm/mark-scheme-A.pdf"]
+    for name in [*private, "notebooks/pumps.csv"]:
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).touch()
+    subprocess.run(["git", "init", "-q"], cwd=tmp_path, check=True)
+    listing = ["git", "ls-files", "--others", "--exclude-per-directory=.gitignore"]
+    published = subprocess.check_output(listing, cwd=tmp_path, text=True).splitlines()
+    assert set(published) == edition | {"notebooks/pumps.csv"}
