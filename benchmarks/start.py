@@ -52,10 +52,7 @@ def compare(name, job, turns=1):
     print(f"{name}: {times}, {kernels} kernels compiled", flush=True)
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("lessons", nargs="*", type=int)
-    lessons = parser.parse_args().lessons
+def main(*lessons):
     if not lessons:
         for name, job in JOBS.items():
             compare(name, job, turns=3)
@@ -65,4 +62,6 @@ def main():
 
 
 if __name__ == "__main__":
-    main()
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("lessons", nargs="*", type=int)
+    main(*parser.parse_args().lessons)

@@ -26,9 +26,9 @@ LONG = {
     "a sweep": "rb.window(5, 30, 10**6).reliability(q=q)",
     "importance": "rb.importance.birnbaum(rb.window(4, 30, 10**6), q=q)",
     "a network": "rb.limits.cells = 2**30; mesh(11, 200).reliability(0.9)",
-    "a run count": "rb.runs.count(3, 10**6, 1 - q).pmf(np.arange(10**6))",
+    "a run count": "rb.runs.count(3, 10**6, 0.5 + q).pmf(np.arange(10**6))",
     "Monte Carlo": "rb.bounds.monte_carlo(rb.window(15, 60, 1000), 0.9, samples=10**8)",
-    "a solved line": "line(5, 18).solve(progress=False)",
+    "a solved line": "line(5, 20).solve(progress=False)",
     "a simulated line": "line(10, 10).simulate(10**10, progress=False)",
 }
 AFTER = 4  # seconds before the interrupt
