@@ -113,8 +113,11 @@ def _pair(up: Floats, down: Floats, places: int, idle: Floats) -> tuple[float, f
     idle[FIRST, 0], idle[SECOND, 0] = law[full, 0] / flow, law[0, 0] / flow
     for a, (m, c) in enumerate(stops, 1):
         idle[1 - m, c] = law[0 if m == FIRST else full, a] / flow
-    queue = np.minimum(np.arange(full), places)
-    return flow, _total((p * weights)[phases:] * queue.repeat(phases))
+    waiting = 0.0
+    for level in range(2, full + 1):
+        for a in range(phases):
+            waiting += law[level, a] * weight[level, a] * min(level - 1, places)
+    return flow, waiting
 
 
 @kernel(error_model="numpy")

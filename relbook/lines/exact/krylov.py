@@ -72,7 +72,8 @@ class Preconditioned:
             return p
         r /= scale
         shadow, direction = r.copy(), r.copy()
-        x, best, v, t = (np.zeros_like(r) for _ in range(4))
+        x, spare, v, t = (np.zeros(len(r)) for _ in range(4))
+        best = x
         # Throughout, r is the residual of the correction x, and `least` that of `best`, squared.
         first = least = rho = float((r * r).sum())
         give_up = limit
@@ -84,10 +85,12 @@ class Preconditioned:
             _subtract(r, alpha, v)
             along, length = self._product(r, t, r)
             omega = along / length if length else 0.0
-            norm, next_rho = _advance(x, r, direction, t, shadow, alpha, omega)
+            old = x
+            if x is best:  # leave it as it is, and go on in the other array: that saves a copy
+                x, spare = spare, x
+            norm, next_rho = _advance(old, x, r, direction, t, shadow, alpha, omega)
             if norm < least:
-                least = norm
-                np.copyto(best, x)
+                least, best = norm, x
                 if least < 1e-12 * first:  # six digits are won, so a restart would lose little
                     give_up = 2 * step + 20
             report((least / first) ** 0.5)
@@ -169,6 +172,7 @@ def _subtract(r: NDArray, alpha: float, v: NDArray) -> None:
 
 @kernel(work=lambda r: 2 * r.size)
 def _advance(
+    old: NDArray,
     x: NDArray,
     r: NDArray,
     direction: NDArray,
@@ -177,10 +181,10 @@ def _advance(
     alpha: float,
     omega: float,
 ) -> tuple[float, float]:
-    """Update the unknown and its residual, and take the two inner products, in one pass."""
+    """Step from `old` to x, update the residual, and take two inner products, in one pass."""
     norm = rho = 0.0
     for j in range(len(x)):
-        x[j] += alpha * direction[j] + omega * r[j]
+        x[j] = old[j] + (alpha * direction[j] + omega * r[j])
         r[j] -= omega * t[j]
         norm += r[j] * r[j]
         rho += shadow[j] * r[j]
