@@ -12,19 +12,16 @@ import re
 import statistics
 import subprocess
 import sys
-import tempfile
 import time
-import zipfile
 from functools import partial
 from pathlib import Path
 from unittest import mock
 
-from harness import best_time
+from harness import RELEASE, best_time, unpacked
 
 from relbook.publish import notebooks, site
 from relbook.show import sliders
 
-RELEASE = "924296d"  # 0.2, which ran every notebook that it rendered
 JOBS = ["a fresh clone", "a build after one sentence"]
 
 
@@ -63,10 +60,7 @@ def timed_build(folder):
 
 def timed_clone(commit):
     """Time a fresh clone at `commit`, installation included, and then one more sentence."""
-    with tempfile.TemporaryDirectory() as folder:
-        command = ["git", "archive", "--format=zip", commit]
-        archive = subprocess.check_output(command, cwd=site.original())
-        zipfile.ZipFile(io.BytesIO(archive)).extractall(folder)
+    with unpacked(commit) as folder:
         first = timed_build(folder)
         (path,) = notebooks.select(Path(folder), ["8"])
         notebook = notebooks.read(path)

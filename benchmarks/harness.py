@@ -1,10 +1,15 @@
 """Time relbook beside a peer in one process, after checking that both give the same answer."""
 
+import io
 import subprocess
 import sys
+import tempfile
 import time
-from collections.abc import Callable
+import zipfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,6 +17,9 @@ import numpy as np
 from relbook._base import jit
 
 jit.PATIENCE = 0  # time the compiled kernels, as a long session has them
+
+ROOT = Path(__file__).parents[1]
+RELEASE = "924296d"  # 0.2, which compiled every kernel and ran every notebook that it rendered
 
 
 @dataclass(frozen=True)
@@ -60,6 +68,15 @@ def race(
     their_time, their_value = best_time(theirs, repeats)
     np.testing.assert_allclose(our_value, their_value, rtol=rtol, atol=atol)
     return Race(job, peer, our_time, their_time, target)
+
+
+@contextmanager
+def unpacked(commit: str) -> Iterator[str]:
+    """Give a temporary folder with the project's files as they were at `commit`."""
+    archive = subprocess.check_output(["git", "archive", "--format=zip", commit], cwd=ROOT)
+    with tempfile.TemporaryDirectory() as folder:
+        zipfile.ZipFile(io.BytesIO(archive)).extractall(folder)
+        yield folder
 
 
 def footprint(setup: str, job: str) -> str:

@@ -4,17 +4,13 @@ Each version runs in a process of its own, with this environment's libraries. Th
 turns, and the ratio is the median over the turns, since the machine's own speed drifts.
 """
 
-import io
 import statistics
 import subprocess
 import sys
-import tempfile
 import time
-import zipfile
-from pathlib import Path
 
-ROOT = Path(__file__).parents[1]
-RELEASE = "924296d"
+from harness import RELEASE, ROOT, unpacked
+
 LEAST_TURNS, SECONDS = 9, 6  # for each job
 
 WORKER = """
@@ -85,12 +81,9 @@ def compare(name, job, ours, theirs):
 
 
 def main(*names):
-    archive = subprocess.check_output(["git", "archive", "--format=zip", RELEASE], cwd=ROOT)
-    with tempfile.TemporaryDirectory() as folder:
-        zipfile.ZipFile(io.BytesIO(archive)).extractall(folder)
-        with worker(ROOT) as ours, worker(folder) as theirs:
-            for name in names or JOBS:
-                compare(name, JOBS[name], ours, theirs)
+    with unpacked(RELEASE) as folder, worker(ROOT) as ours, worker(folder) as theirs:
+        for name in names or JOBS:
+            compare(name, JOBS[name], ours, theirs)
 
 
 if __name__ == "__main__":
