@@ -89,21 +89,24 @@ class _Vote(System):
     """A k-out-of-n system. At k = 500, a count is three times as quick as the chain."""
 
     def __init__(self, k: int, n: int, kind: str, words: str, shape: Row) -> None:
-        build = partial(compiled, partial(_failures, k), n, kind)
-        super().__init__(range(1, n + 1), build, words, shape)
+        super().__init__(range(1, n + 1), partial(_compiled_vote, k, n, kind), words, shape)
         self._k, self._counted = k, int(kind == "G")
 
     def _law(self, p: "Probabilities | None", q: "Probabilities | None") -> np.ndarray:
         weights = self.weights(p, q=q)
         is_one_case = weights.shape == (self.n, 2) and weights.dtype == float
         if not (is_one_case and _WIDE_VOTE <= self._k <= self.n):
-            instead = "use scipy.stats.binom if the components are alike"
-            limits.require("states", min(self._k, self.n), "This k-out-of-n system", instead)
             return law(self.chain, weights)
         counter = certain().compile(self.n).counting(self._counted)
         counts = count_law(counter, weights, cap=self._k).sum(axis=0)
         fewer, enough = counts[:-1].sum(), counts[-1]
         return np.array([fewer, enough] if self._counted else [enough, fewer])
+
+
+def _compiled_vote(k: int, n: int, kind: str) -> Compiled:
+    instead = "use scipy.stats.binom if the components are alike"
+    limits.require("states", min(k, n), "This k-out-of-n system", instead)
+    return compiled(partial(_failures, k), n, kind)
 
 
 def _failures(k: int) -> Rule:

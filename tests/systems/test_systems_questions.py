@@ -174,6 +174,7 @@ parity = rb.from_function(lambda x: sum(x) % 2, 3)
         (lambda: rb.window(40, 80, 500).reliability(0.9), rb.TooLarge, "rb.bounds"),
         (lambda: rb.window(15, 60, 100).reliability(0.9), rb.TooLarge, "rb.bounds"),
         (lambda: rb.k_out_of_n(10**8, 10**9, "G").reliability(0.5), rb.TooLarge, "stats.binom"),
+        (lambda: rb.k_out_of_n(10**8, 10**9, "G").chain, rb.TooLarge, "stats.binom"),
         (lambda: rb.from_function(all, 60), rb.TooLarge, "from_rule"),
         (rb.k_out_of_n(50, 100, "F").minimal_cut_sets, rb.TooLarge, "rb.limits.sets"),
         (lambda: rb.network(nx.complete_graph(70), 0, 1).chain, rb.TooLarge, "monte_carlo"),
