@@ -81,8 +81,7 @@ def law(chain: Chain, weights: ArrayLike) -> np.ndarray:
     for at in range(0, len(flat), block):
         mass = _final_mass(chain, flat[at : at + block])[:, : len(chain.outcomes)]
         for outcome in range(chain.kinds):
-            own = mass.compress(chain.outcomes == outcome, axis=1)
-            own.sum(axis=1, out=result[at : at + block, outcome])
+            result[at : at + block, outcome] = mass[:, chain.outcomes == outcome].sum(axis=1)
     # Rounded weights sum to 1 only nearly, and n layers would multiply that error by n.
     return (result / result.sum(axis=1, keepdims=True)).reshape(*shape, chain.kinds)
 
