@@ -20,9 +20,21 @@ from relbook.publish import (
 PARTS = ["_config.yml", "_toc.yml", "notebooks", "book"]
 # An edition's .gitignore. Its repository is public, and a class's files gather at its top.
 UNPUBLISHED = [
-    *["_build/", ".ipynb_checkpoints/", "/assignments/", "/grades/", "/slides/", "/exam/"],
-    *["/submissions*", "/quiz.*", "/*.csv", "/*.xlsx", "/*.xml", "/*.zip"],
-    *["paper-*.pdf", "mark-scheme-*.pdf", f"!/{originals.ARCHIVE}"],
+    "_build/",
+    ".ipynb_checkpoints/",
+    "/assignments/",
+    "/grades/",
+    "/slides/",
+    "/exam/",
+    "/submissions*",
+    "/quiz.*",
+    "/*.csv",
+    "/*.xlsx",
+    "/*.xml",
+    "/*.zip",
+    "paper-*.pdf",
+    "mark-scheme-*.pdf",
+    f"!/{originals.ARCHIVE}",
 ]
 
 

@@ -47,7 +47,7 @@ class Preconditioned:
     def _residual(self, p: Floats) -> Floats:
         """Return P (P - L)⁻¹ pQ, the right side of the preconditioned system."""
         residual = np.zeros_like(p)
-        self._forward(self.chain.imbalance(p), residual, p)
+        self._forward(self.chain.imbalance(p), residual, p)  # its inner products are not needed
         return residual
 
     def _product(self, v: Floats, out: Floats, other: Floats) -> tuple[float, float]:
